@@ -1,6 +1,6 @@
 import type { Context } from '../context/index.ts'
-import type { Sql, Tx } from '../db/index.ts'
-import { among, type File, filesById, type StagedFile, saveFile } from '../files/index.ts'
+import { among, type Sql, type Tx } from '../db/index.ts'
+import { type File, filesById, type StagedFile, saveFile } from '../files/index.ts'
 
 declare module '../db/database.ts' {
   interface Tables {

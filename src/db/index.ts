@@ -1,3 +1,4 @@
+export { among } from './among.ts'
 export { afterCommit, type Database, type Sql, type Tables, type Tx } from './database.ts'
 export { LATEST_MIGRATION } from './migrate.ts'
 export { readNote, writeNote } from './notes.ts'

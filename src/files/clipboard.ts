@@ -1,10 +1,9 @@
 import type { Context } from '../context/index.ts'
-import type { Tx } from '../db/index.ts'
+import { among, type Tx } from '../db/index.ts'
 import { requireMember, type Viewer } from '../people/index.ts'
 import { changeLibrary } from './access.ts'
 import { filesById, requireFiles } from './find.ts'
 import { copyWithin, moveWithin } from './organize.ts'
-import { among } from './tables.ts'
 
 async function take(tx: Tx, viewer: Viewer, ids?: readonly number[]): Promise<number[]> {
   const own = tx.deleteFrom('mh_clipboard_items').where('person_id', '=', requireMember(viewer).id)

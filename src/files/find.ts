@@ -1,13 +1,12 @@
 import type { Readable } from 'node:stream'
 import type { Context } from '../context/index.ts'
-import type { Sql } from '../db/index.ts'
+import { among, type Sql } from '../db/index.ts'
 import { forbidden, MoothallError } from '../errors/index.ts'
 import type { Viewer } from '../people/index.ts'
 import { Access, type Actor } from './access.ts'
 import { File } from './file.ts'
 import { FolderTree } from './folder-tree.ts'
 import { type ByteRange, contentKey } from './storage/file-store.ts'
-import { among } from './tables.ts'
 
 /** Says who may read the files that a feature keeps. */
 export type Guard = (file: File, viewer: Viewer) => Promise<boolean>

@@ -1,11 +1,10 @@
 import type { Context } from '../context/index.ts'
-import type { Tx } from '../db/index.ts'
+import { among, type Tx } from '../db/index.ts'
 import { MoothallError } from '../errors/index.ts'
 import { Access, type Actor, changeLibrary } from './access.ts'
 import { childrenOf, type Folder } from './folder-tree.ts'
 import { checkedName, fold, sameName, searchWords } from './names.ts'
 import type { Action } from './rules.ts'
-import { among } from './tables.ts'
 
 const MAX_DEPTH = 100
 

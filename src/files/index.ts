@@ -48,6 +48,5 @@ export {
 } from './stage.ts'
 export { keepingAllContent } from './storage/claims.ts'
 export { type ByteRange, contentKey } from './storage/file-store.ts'
-export { among } from './tables.ts'
 export { thumbnailKey, thumbnailSize, thumbnailUrl } from './thumbnails.ts'
 export { type FileChanges, updateFile } from './update.ts'

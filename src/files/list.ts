@@ -1,11 +1,11 @@
 import { type Expression, type SqlBool, sql } from 'kysely'
 import type { Context } from '../context/index.ts'
+import { among } from '../db/index.ts'
 import type { Query } from '../models/index.ts'
 import { Access, type Actor } from './access.ts'
 import { File, Image } from './file.ts'
 import { getFile } from './find.ts'
 import { searchWords } from './names.ts'
-import { among } from './tables.ts'
 
 export const VIRTUAL_FOLDERS = ['unsorted', 'missing-data', 'attachments', 'duplicates', 'clipboard'] as const
 export const FILE_ORDERS = ['name', 'newest', 'largest'] as const

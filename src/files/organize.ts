@@ -1,5 +1,5 @@
 import type { Context } from '../context/index.ts'
-import type { Sql, Tx } from '../db/index.ts'
+import { among, type Sql, type Tx } from '../db/index.ts'
 import { MoothallError } from '../errors/index.ts'
 import { Access, type Actor, changeLibrary } from './access.ts'
 import { File } from './file.ts'
@@ -9,7 +9,6 @@ import { insertFolder, refuseIfTaken, refuseIfTooDeep } from './folders.ts'
 import { freeName } from './names.ts'
 import { removeFiles } from './remove.ts'
 import { saveCopy } from './stage.ts'
-import { among } from './tables.ts'
 import { refuseIfKept } from './update.ts'
 
 /** Files and folders by id. A change to them happens to all or to none. */

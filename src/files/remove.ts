@@ -1,8 +1,7 @@
 import type { Context } from '../context/index.ts'
-import type { Tx } from '../db/index.ts'
+import { among, type Tx } from '../db/index.ts'
 import { filesById } from './find.ts'
 import { releaseContent } from './storage/claims.ts'
-import { among } from './tables.ts'
 
 export const PICTURE = 'picture'
 

@@ -1,4 +1,4 @@
-import { type Expression, type Generated, type SqlBool, sql } from 'kysely'
+import type { Generated } from 'kysely'
 import type { Rule, Verdict } from './rules.ts'
 
 declare module '../db/database.ts' {
@@ -36,10 +36,4 @@ declare module '../db/database.ts' {
     mh_content_claims: { id: Generated<number>; sha256: string; purpose: 'keep' | 'free'; expires_at: number }
     mh_clipboard_items: { file_id: number; person_id: string }
   }
-}
-
-/** `column in (…)` for any number of keys. Written out, since both databases limit the number of parameters. */
-export function among(column: string, ids: Iterable<number>): Expression<SqlBool> {
-  const list = [...ids].filter(Number.isSafeInteger).join(',')
-  return list ? sql<SqlBool>`${sql.ref(column)} in (${sql.raw(list)})` : sql<SqlBool>`1 = 0`
 }

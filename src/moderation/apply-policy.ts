@@ -4,8 +4,8 @@ import type { Context } from '../context/index.ts'
 import { MoothallError } from '../errors/index.ts'
 import { cleanLine, escapeHtml, plainText } from '../markup/index.ts'
 import type { Person } from '../people/index.ts'
-import { among } from './among.ts'
 import type { Policy, Submission } from './policy.ts'
+import { unindexed } from './unindexed.ts'
 
 const DAY_MS = 86_400_000
 const MAX_REASON_LENGTH = 200
@@ -53,8 +53,8 @@ async function hasPublished({ db }: Context, { author, thread }: Draft): Promise
     let query = db.sql
       .selectFrom('mh_comments')
       .select('id')
-      .where(among('status', ['published']))
-      .where(among('site', [thread.site]))
+      .where(unindexed('status'), '=', 'published')
+      .where(unindexed('site'), '=', thread.site)
     for (const [column, value] of Object.entries(columns))
       query = query.where(sql.ref(column), value === null ? 'is' : '=', value)
     if (await query.limit(1).executeTakeFirst()) return true

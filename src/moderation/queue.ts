@@ -5,12 +5,12 @@ import type { Tables } from '../db/index.ts'
 import { MoothallError } from '../errors/index.ts'
 import { normalEmail } from '../mailer/index.ts'
 import type { Viewer } from '../people/index.ts'
-import { among } from './among.ts'
 import { containsText } from './contains-text.ts'
 import { COUNT_LIMIT, countUpTo } from './count-up-to.ts'
 import { describeComments, type QueueItem } from './queue-item.ts'
 import { isOpenReport } from './reports.ts'
 import { moderatedSites } from './scope.ts'
+import { unindexed } from './unindexed.ts'
 
 export const QUEUE_VIEWS = ['pending', 'reported', 'published', 'spam', 'removed', 'all'] as const
 const PAGE_SIZE = 30
@@ -42,7 +42,7 @@ const cursorAt = (place: Place | undefined): string | null => (place ? `${place.
 const before = ({ created_at, id }: Place): Expression<SqlBool> => sql`(created_at, id) < (${created_at}, ${id})`
 const from = ({ created_at, id }: Place): Expression<SqlBool> => sql`(created_at, id) >= (${created_at}, ${id})`
 /** What is left of an erased comment that has replies. */
-const notErased = sql<boolean>`(status || '' != 'removed' or author_name != '' or source != '')`
+const notErased = sql<boolean>`(${unindexed('status')} != 'removed' or author_name != '' or source != '')`
 
 function placeOf(cursor: string): Place {
   const [, time, id] = /^(-?\d{1,15})\.(\d{1,15})$/.exec(cursor) ?? []
@@ -83,8 +83,9 @@ function reported(
 
 function narrowed(context: Context, sites: Sites, { status, thread, person, email, q }: QueueFilter): Rows {
   let rows = places(context).where(notErased)
-  if (status !== 'all') rows = rows.where(among('status', status === 'reported' ? ['published', 'pending'] : [status]))
-  if (sites) rows = rows.where(among('site', sites))
+  if (status !== 'all')
+    rows = rows.where(unindexed('status'), 'in', status === 'reported' ? ['published', 'pending'] : [status])
+  if (sites) rows = rows.where(unindexed('site'), 'in', sites)
   if (thread !== undefined) rows = rows.where('thread_id', '=', thread)
   if (person) rows = rows.where('author_id', '=', person)
   if (email) rows = rows.where('author_email', '=', normalEmail(email) ?? email)

@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Context } from '../../context/index.ts'
-import { afterCommit, type Sql, type Tx } from '../../db/index.ts'
+import { afterCommit, among, type Sql, type Tx } from '../../db/index.ts'
 import { MoothallError } from '../../errors/index.ts'
-import { among } from '../tables.ts'
 import { contentKey, thumbnailPrefix } from './file-store.ts'
 
 /*
