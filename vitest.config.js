@@ -6,6 +6,8 @@ export default defineConfig({
     globalSetup: ['test/support/postgres-server.ts'],
     testTimeout: 60_000,
     hookTimeout: 60_000,
+    // The PostgreSQL server's folder is deleted in this time.
+    teardownTimeout: 60_000,
     maxWorkers: 2,
     // Moothall has no global state, and loading it afresh for each file would double the run.
     isolate: false,

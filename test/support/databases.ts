@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import pg from 'pg'
-import { describe, inject } from 'vitest'
+import { describe, inject, onTestFinished } from 'vitest'
 
 /** Runs one suite on each database. The suite is given 'sqlite' or 'postgres'. */
 export function onEachDatabase(name, suite) {
@@ -8,14 +8,24 @@ export function onEachDatabase(name, suite) {
   describe.skipIf(!inject('postgresUrl'))(`${name} (postgres)`, () => suite('postgres'))
 }
 
+async function administer(statement) {
+  const admin = new pg.Client(inject('postgresUrl'))
+  await admin.connect()
+  await admin.query(statement).finally(() => admin.end())
+}
+
 /** Makes an empty PostgreSQL database and gives its address. It goes when the test server does. */
 export async function emptyPostgresDatabase() {
   const url = new URL(inject('postgresUrl'))
   const name = `test_${randomUUID().replaceAll('-', '')}`
-  const admin = new pg.Client(url.href)
-  await admin.connect()
-  await admin.query(`create database ${name}`)
-  await admin.end()
+  await administer(`create database ${name}`)
   url.pathname = name
   return url.href
+}
+
+/** One that goes when the test ends. Hundreds left for the end take longer to delete than Vitest waits. */
+export async function temporaryPostgresDatabase() {
+  const url = await emptyPostgresDatabase()
+  onTestFinished(() => administer(`drop database ${new URL(url).pathname.slice(1)} with (force)`))
+  return url
 }

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { onTestFinished, vi } from 'vitest'
 import { openDatabase } from '../../src/db/index.ts'
-import { emptyPostgresDatabase } from './databases.ts'
+import { temporaryPostgresDatabase } from './databases.ts'
 
 /** A folder that goes when the test ends. */
 export function temporaryFolder() {
@@ -18,7 +18,7 @@ export function recordingLogger() {
 
 /** The settings that name an empty database of that kind. */
 export async function emptyStorage(dialect) {
-  return { data: temporaryFolder(), database: dialect === 'postgres' ? await emptyPostgresDatabase() : undefined }
+  return { data: temporaryFolder(), database: dialect === 'postgres' ? await temporaryPostgresDatabase() : undefined }
 }
 
 export async function openTestDatabase(storage, tablePrefix = 'mh_') {
