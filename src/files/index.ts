@@ -1,3 +1,5 @@
+import './tables.ts'
+
 export { Access } from './access.ts'
 export { addFile, saveFileAs } from './add.ts'
 export { addLocalFiles } from './add-local.ts'

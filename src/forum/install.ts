@@ -4,6 +4,7 @@ import type { Person } from '../people/index.ts'
 import { DISCUSSION, discussionOf } from './discussions/discussion.ts'
 import { discussionType, keepOnForumSite } from './discussions/target-type.ts'
 import { keepFigures } from './discussions/upkeep.ts'
+import { inClosedGroup } from './groups/access.ts'
 import type { Group } from './groups/group.ts'
 import { dropExpiredInvitations } from './groups/invitations.ts'
 import { listGroups } from './groups/list.ts'
@@ -72,6 +73,7 @@ export function installForum(context: Context): void {
     if (draft.thread.type === DISCUSSION && draft.thread.id === null) draft.extras.title = draft.thread.title
   })
   context.comments.decorators.push((views, about) => decorateComments(context, views, about))
+  context.moderation.hiders.push((viewer, threadId) => inClosedGroup(context, viewer, threadId))
   keepFigures(context)
   installMail(context)
   context.openers.push(() => keepOnForumSite(context))

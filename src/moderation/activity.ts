@@ -2,8 +2,7 @@ import { sql } from 'kysely'
 import { STATUSES, type Status } from '../comments/index.ts'
 import type { Context } from '../context/index.ts'
 import type { Viewer } from '../people/index.ts'
-import { lanes } from './queue.ts'
-import { moderatedSites } from './scope.ts'
+import { lanes, scopeOf } from './queue.ts'
 
 const DAY_MS = 86_400_000
 const DAYS = 30
@@ -12,7 +11,7 @@ export type DayOfActivity = { day: Date } & Record<Status, number>
 
 /** The comments written on each of the last 30 days in UTC, by the status that they have now. */
 export async function recentActivity(context: Context, viewer: Viewer, site?: string): Promise<DayOfActivity[]> {
-  const sites = moderatedSites(viewer, site)
+  const scope = scopeOf(viewer, site)
   const first = Math.floor(Date.now() / DAY_MS) - DAYS + 1
   const days = Array.from({ length: DAYS }, (_, index) => ({
     day: new Date((first + index) * DAY_MS),
@@ -23,7 +22,7 @@ export async function recentActivity(context: Context, viewer: Viewer, site?: st
   }))
   const number = sql<number>`created_at / ${sql.lit(DAY_MS)}`
   for (const status of STATUSES) {
-    for (const lane of lanes(context, sites, [status])) {
+    for (const lane of lanes(context, scope, [status])) {
       const counts = lane.clearSelect().select(({ fn }) => [number.as('number'), fn.countAll<number>().as('count')])
       for (const row of await counts
         .where('created_at', '>=', first * DAY_MS)

@@ -13,6 +13,7 @@ import type { Context } from '../context/index.ts'
 import type { Tx } from '../db/index.ts'
 import { MoothallError } from '../errors/index.ts'
 import { canModerate, type Person, requireMember, type Viewer } from '../people/index.ts'
+import { notHidden, siteForLog } from './hidden.ts'
 import { type Action, logAction } from './log.ts'
 import { describeComments, type QueueItem } from './queue-item.ts'
 import { reopenReports, settleReports } from './reports.ts'
@@ -44,8 +45,9 @@ export interface Outcome {
   undo: string | null
 }
 
-function about(action: string, { id, thread }: Chosen): Action {
-  return { action: `comment.${action}`, subject: titleOf(thread), site: thread.site, path: `/admin/comments/${id}` }
+async function about(context: Context, tx: Tx, action: string, { id, thread }: Chosen): Promise<Action> {
+  const site = await siteForLog(context, tx, thread)
+  return { action: `comment.${action}`, subject: titleOf(thread), site, path: `/admin/comments/${id}` }
 }
 
 /** Those that still exist. One on another site is answered as if it did not, and then nothing is done to any. */
@@ -56,6 +58,7 @@ async function choose(context: Context, viewer: Viewer, ids: readonly number[]):
     .selectFrom('mh_comments')
     .select(['id', 'thread_id'])
     .where('id', 'in', ids)
+    .where(notHidden(context, viewer, 'mh_comments.thread_id'))
     .execute()
   const threads = await threadsById(
     context,
@@ -112,7 +115,8 @@ export async function applyDecision(
   if (before.status === to && !settled) return undefined
   const person = by.id === null ? undefined : by
   await changeStatus(context, tx, chosen.thread, chosen.id, to, person)
-  if (before.status === to || !person) await logAction(tx, by, about(before.status === to ? 'kept' : to, chosen))
+  const action = before.status === to ? 'kept' : to
+  if (action === 'kept' || !person) await logAction(tx, by, await about(context, tx, action, chosen))
   return before.status
 }
 
@@ -169,20 +173,22 @@ export async function eraseComments(context: Context, viewer: Viewer, ids: reado
   const chosen = await choose(context, viewer, ids)
   await context.db.write(async (tx) => {
     for (const each of chosen) {
+      await logAction(tx, viewer.person, { ...(await about(context, tx, 'erased', each)), path: undefined })
       await eraseComment(context, tx, each.thread, each.id)
-      await logAction(tx, viewer.person, { ...about('erased', each), path: undefined })
     }
   })
   return { count: chosen.length, undo: null }
 }
 
 /** These follow the events, and so also cover what a moderator does from a page or the forum. */
-export function followDecisions({ events }: Context): void {
+export function followDecisions(context: Context): void {
+  const { events } = context
   events.during('comment.statusChanged', async (tx, { comment: { id, status, authorId }, thread, by }) => {
     if (status === 'removed' || status === 'spam') await settleReports(tx, id, Date.now())
-    if (by && (by.id !== authorId || by.role !== 'member')) await logAction(tx, by, about(status, { id, thread }))
+    if (by && (by.id !== authorId || by.role !== 'member'))
+      await logAction(tx, by, await about(context, tx, status, { id, thread }))
   })
   events.during('comment.edited', async (tx, { comment: { id, authorId }, thread, by }) => {
-    if (by && by.id !== authorId) await logAction(tx, by, about('edited', { id, thread }))
+    if (by && by.id !== authorId) await logAction(tx, by, await about(context, tx, 'edited', { id, thread }))
   })
 }

@@ -7,6 +7,7 @@ import { closesThread } from './apply-policy.ts'
 import { Blocklists } from './blocks/blocklists.ts'
 import { CHECKS } from './checks.ts'
 import { followDecisions } from './decide.ts'
+import type { Hider } from './hidden.ts'
 import { sendNotices } from './notices.ts'
 import { forgetDeletedPeople } from './people.ts'
 import { Policies } from './policies.ts'
@@ -20,6 +21,7 @@ declare module '../context/index.ts' {
       blocklists: Blocklists
       /** Each gives links for the queue to show under those comments. */
       linkers: ((commentIds: number[]) => Promise<CommentLink[]>)[]
+      hiders: Hider[]
     }
   }
 }
@@ -39,7 +41,7 @@ export function installModeration(context: Context): void {
   const settings = context.settings.moderation
   const policies = new Policies(context.sites)
   for (const { site, type, ...policy } of settings.policies) policies.register({ site, type }, policy)
-  context.moderation = { policies, blocklists: new Blocklists(context, settings.blocklists), linkers: [] }
+  context.moderation = { policies, blocklists: new Blocklists(context, settings.blocklists), linkers: [], hiders: [] }
 
   context.openers.push(async () => checkTypes(context))
   context.comments.closers.push((thread) => policies.covering(thread).some((policy) => closesThread(policy, thread)))

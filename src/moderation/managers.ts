@@ -1,10 +1,11 @@
-import { type CommentEvent, loadComment, permalink, type Thread, titleOf } from '../comments/index.ts'
+import { type CommentEvent, loadComment, permalink, type StoredThread, titleOf } from '../comments/index.ts'
 import type { Context } from '../context/index.ts'
 import { MoothallError } from '../errors/index.ts'
 import type { Mail } from '../mailer/index.ts'
 import { plainText } from '../markup/index.ts'
 import { canModerate, listStaff, type Person, personByEmail } from '../people/index.ts'
 import { applyDecision, type Decider } from './decide.ts'
+import { isHidden } from './hidden.ts'
 import { OCCASIONS, type Occasion, type Policy } from './policy.ts'
 import { describeComments, type QueueItem } from './queue-item.ts'
 import { reasonInWords } from './reviews.ts'
@@ -28,18 +29,35 @@ export function wantsMail({ managers, mailOn }: Policy, occasion: Occasion): boo
   return wanted.includes(occasion) || (occasion === 'held' && wanted.includes('new'))
 }
 
-async function managersOf(context: Context, thread: Thread, occasions: readonly Occasion[]): Promise<Manager[]> {
-  const { sql } = context.db
-  const managers = new Map<string, Person | undefined>()
+async function staffOf(context: Context, { site }: StoredThread): Promise<Manager[]> {
+  return (await listStaff(context.db.sql)).flatMap((person) =>
+    canModerate({ person, locale: '' }, site) && person.email && person.emailVerified
+      ? { email: person.email, person }
+      : [],
+  )
+}
+
+async function whoMaySee(context: Context, thread: StoredThread, managers: Manager[]): Promise<Manager[]> {
+  const hidden = await Promise.all(
+    managers.map(({ person }) => isHidden(context, context.db.sql, { person, locale: '' }, thread.id)),
+  )
+  return managers.filter((_, index) => !hidden[index])
+}
+
+/** Where the thread is hidden from all whom a policy names, the staff are told in their place. */
+async function managersUnder(context: Context, thread: StoredThread, { managers }: Policy): Promise<Manager[]> {
+  const named = (managers ?? []).map(async (email) => ({ email, person: await personByEmail(context.db.sql, email) }))
+  const told = await whoMaySee(context, thread, await Promise.all(named))
+  return told.length > 0 || managers?.length === 0 ? told : whoMaySee(context, thread, await staffOf(context, thread))
+}
+
+async function managersOf(context: Context, thread: StoredThread, occasions: readonly Occasion[]): Promise<Manager[]> {
+  const managers = new Map<string, Manager>()
   for (const policy of context.moderation.policies.covering(thread)) {
     if (!occasions.some((occasion) => wantsMail(policy, occasion))) continue
-    for (const email of policy.managers ?? []) managers.set(email, await personByEmail(sql, email))
-    for (const person of policy.managers ? [] : await listStaff(sql)) {
-      const moderates = canModerate({ person, locale: context.settings.locale }, thread.site)
-      if (moderates && person.email && person.emailVerified) managers.set(person.email, person)
-    }
+    for (const manager of await managersUnder(context, thread, policy)) managers.set(manager.email, manager)
   }
-  return [...managers].map(([email, person]) => ({ email, person })).filter(({ person }) => !person?.banned)
+  return [...managers.values()].filter(({ person }) => !person?.banned)
 }
 
 function composeFor(context: Context, { email, person }: Manager, item: QueueItem, occasion: Occasion): Promise<Mail> {

@@ -7,6 +7,7 @@ import { normalEmail } from '../mailer/index.ts'
 import type { Viewer } from '../people/index.ts'
 import { containsText } from './contains-text.ts'
 import { COUNT_LIMIT, countUpTo } from './count-up-to.ts'
+import { notHidden } from './hidden.ts'
 import { describeComments, type QueueItem } from './queue-item.ts'
 import { isOpenReport } from './reports.ts'
 import { moderatedSites } from './scope.ts'
@@ -34,7 +35,12 @@ interface Place {
   created_at: number
 }
 
-type Sites = readonly string[] | null
+/** What one moderator looks after. Null stands for every site. */
+interface Scope {
+  viewer: Viewer
+  sites: readonly string[] | null
+}
+
 type Rows = SelectQueryBuilder<Tables, 'mh_comments', Place>
 
 const newestFirst = (a: Place, b: Place): number => b.created_at - a.created_at || b.id - a.id
@@ -50,14 +56,19 @@ function placeOf(cursor: string): Place {
   throw new MoothallError('invalid_cursor', 'The cursor is not one that a list gave.', { field: 'cursor' })
 }
 
-function places({ db }: Context): Rows {
-  return db.sql.selectFrom('mh_comments').select(['id', 'created_at'])
+export function scopeOf(viewer: Viewer, site?: string): Scope {
+  return { viewer, sites: moderatedSites(viewer, site) }
+}
+
+function places(context: Context, viewer: Viewer): Rows {
+  const rows = context.db.sql.selectFrom('mh_comments').select(['id', 'created_at'])
+  return rows.where(notHidden(context, viewer, 'mh_comments.thread_id'))
 }
 
 /** One query for each site and status. Each reads a stretch of one index in order, which a list of either would not. */
-export function lanes(context: Context, sites: Sites, statuses: readonly Status[]): Rows[] {
+export function lanes(context: Context, { viewer, sites }: Scope, statuses: readonly Status[]): Rows[] {
   return statuses.flatMap((status) => {
-    const lane = places(context).where('status', '=', status)
+    const lane = places(context, viewer).where('status', '=', status)
     return sites?.map((site) => lane.where('site', '=', site)) ?? lane
   })
 }
@@ -67,10 +78,10 @@ const inOrder = (rows: Rows): Rows => rows.orderBy('created_at', 'desc').orderBy
 /** The reported comments that pass the filter, in one lane for each site. */
 function reported(
   context: Context,
-  sites: Sites,
+  { viewer, sites }: Scope,
   filter: QueueFilter,
 ): SelectQueryBuilder<Tables, 'mh_flags', { id: number }>[] {
-  const itsComment = narrowed(context, null, filter).where('id', '=', sql.ref<number>('comment_id'))
+  const itsComment = narrowed(context, { viewer, sites: null }, filter).where('id', '=', sql.ref<number>('comment_id'))
   const lane = context.db.sql
     .selectFrom('mh_flags')
     .select('comment_id as id')
@@ -81,8 +92,8 @@ function reported(
   return sites?.map((site) => lane.where('site', '=', site)) ?? [lane]
 }
 
-function narrowed(context: Context, sites: Sites, { status, thread, person, email, q }: QueueFilter): Rows {
-  let rows = places(context).where(notErased)
+function narrowed(context: Context, { viewer, sites }: Scope, { status, thread, person, email, q }: QueueFilter): Rows {
+  let rows = places(context, viewer).where(notErased)
   if (status !== 'all')
     rows = rows.where(unindexed('status'), 'in', status === 'reported' ? ['published', 'pending'] : [status])
   if (sites) rows = rows.where(unindexed('site'), 'in', sites)
@@ -95,7 +106,7 @@ function narrowed(context: Context, sites: Sites, { status, thread, person, emai
 /** Up to one more than a page, and where a search stopped if that was before the end. */
 async function findPlaces(
   context: Context,
-  sites: Sites,
+  scope: Scope,
   filter: QueueFilter,
   limit: number,
 ): Promise<{ found: Place[]; horizon?: Place }> {
@@ -103,7 +114,7 @@ async function findPlaces(
   const start = filter.cursor ? placeOf(filter.cursor) : undefined
   const resume = (rows: Rows): Rows => inOrder(start ? rows.where(before(start)) : rows)
   if (status === 'reported') {
-    const open = reported(context, sites, filter).map((lane) =>
+    const open = reported(context, scope, filter).map((lane) =>
       start ? lane.where('comment_id', '<', start.id) : lane,
     )
     const rows = await Promise.all(open.map((lane) => lane.limit(limit).execute()))
@@ -116,13 +127,13 @@ async function findPlaces(
   }
   if (filter.thread !== undefined || filter.person || filter.email) {
     return {
-      found: await resume(narrowed(context, sites, filter))
+      found: await resume(narrowed(context, scope, filter))
         .limit(limit)
         .execute(),
     }
   }
 
-  let open = lanes(context, sites, status === 'all' ? STATUSES : [status]).map(resume)
+  let open = lanes(context, scope, status === 'all' ? STATUSES : [status]).map(resume)
   const ends = q ? await Promise.all(open.map((lane) => lane.limit(1).offset(SEARCH_WINDOW).execute())) : []
   const horizon = ends.flat().sort(newestFirst)[0]
   if (horizon) open = open.map((lane) => lane.where(from(horizon)))
@@ -140,10 +151,10 @@ export interface QueuePage {
 
 /** The comments on the viewer's sites, newest first. */
 export async function listQueue(context: Context, viewer: Viewer, asked: QueueFilter): Promise<QueuePage> {
-  const sites = moderatedSites(viewer, asked.site)
-  if (sites?.length === 0) return { comments: [], next: null, searchedBackTo: null }
+  const scope = scopeOf(viewer, asked.site)
+  if (scope.sites?.length === 0) return { comments: [], next: null, searchedBackTo: null }
   const { limit = PAGE_SIZE } = asked
-  const { found, horizon } = await findPlaces(context, sites, asked, limit + 1)
+  const { found, horizon } = await findPlaces(context, scope, asked, limit + 1)
   const page = found.slice(0, limit)
   const full = found.length > limit
   return {
@@ -162,7 +173,7 @@ export async function countWaiting(
   viewer: Viewer,
   site?: string,
 ): Promise<{ pending: number; reported: number }> {
-  const sites = moderatedSites(viewer, site)
+  const scope = scopeOf(viewer, site)
   const total = async (counts: Promise<number>[]): Promise<number> =>
     Math.min(
       COUNT_LIMIT,
@@ -170,7 +181,7 @@ export async function countWaiting(
     )
   const { sql: db } = context.db
   return {
-    pending: await total(lanes(context, sites, ['pending']).map((lane) => countUpTo(db, inOrder(lane)))),
-    reported: await total(reported(context, sites, { status: 'reported' }).map((lane) => countUpTo(db, lane))),
+    pending: await total(lanes(context, scope, ['pending']).map((lane) => countUpTo(db, inOrder(lane)))),
+    reported: await total(reported(context, scope, { status: 'reported' }).map((lane) => countUpTo(db, lane))),
   }
 }

@@ -10,19 +10,21 @@ import {
   titleOf,
 } from '../comments/index.ts'
 import type { Context } from '../context/index.ts'
+import type { Tx } from '../db/index.ts'
 import { MoothallError } from '../errors/index.ts'
 import { canModerate, type Viewer } from '../people/index.ts'
 import { containsText } from './contains-text.ts'
+import { isHidden, notHidden, siteForLog } from './hidden.ts'
 import { type Action, logAction } from './log.ts'
 import { moderatedSites } from './scope.ts'
 
 const PAGE_SIZE = 50
 
-function about(action: string, thread: StoredThread): Action {
+async function about(context: Context, tx: Tx, action: string, thread: StoredThread): Promise<Action> {
   return {
     action: `thread.${action}`,
     subject: titleOf(thread),
-    site: thread.site,
+    site: await siteForLog(context, tx, thread),
     path: `/admin/threads/${thread.id}`,
   }
 }
@@ -36,6 +38,7 @@ export async function listThreads(
   const sites = moderatedSites(viewer, site)
   if (sites?.length === 0) return { threads: [], next: null }
   let query = context.db.sql.selectFrom('mh_threads').select('id').orderBy('id', 'desc')
+  query = query.where(notHidden(context, viewer, 'mh_threads.id'))
   if (sites) query = query.where('site', 'in', sites)
   if (q) query = query.where(containsText(context.db, ['title', 'url', 'key'], q))
   if (cursor) query = query.where('id', '<', cursor)
@@ -51,6 +54,7 @@ export async function listThreads(
 export async function inspectThread(context: Context, viewer: Viewer, id: number): Promise<StoredThread> {
   const thread = (await threadsById(context, [id])).get(id)
   if (!thread || !canModerate(viewer, thread.site)) throw noSuchThread()
+  if (await isHidden(context, context.db.sql, viewer, id)) throw noSuchThread()
   return thread
 }
 
@@ -72,7 +76,8 @@ export async function changeThread(
   await context.db.write(async (tx) => {
     // An unchanged address is left out, since pages that have their own identifiers may share one.
     await editThread(context, tx, id, { ...changes, url: url === thread.url ? undefined : url })
-    for (const action of actions) if (action) await logAction(tx, viewer.person, about(action, thread))
+    for (const action of actions)
+      if (action) await logAction(tx, viewer.person, await about(context, tx, action, thread))
   })
   return inspectThread(context, viewer, id)
 }
@@ -102,7 +107,8 @@ export async function mergeThread(
     throw cannotMerge('only_pages_merge', 'Only the threads of pages can be merged.')
   await context.db.write(async (tx) => {
     await mergeThreads(context, tx, from.id, target.id)
-    await logAction(tx, viewer.person, { ...about('merged', target), params: { from: titleOf(from) } })
+    const entry = await about(context, tx, 'merged', target)
+    await logAction(tx, viewer.person, { ...entry, params: { from: titleOf(from) } })
   })
   return inspectThread(context, viewer, target.id)
 }

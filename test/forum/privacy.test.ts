@@ -13,13 +13,16 @@ import { startForum, targetOf } from './setup.ts'
 /** The word is "xyloquatzel". Searches ask for its start, so that no page can hold the rest by echoing the question. */
 const SECRET = /quatzel/i
 const ASKING = 'q=xylo&since=0&all=true&site=blog&quote=1&target=type%3Dforum.discussion%26key%3D1'
-const QUERIES = ['', 'group=cellar&by=ada&only=following', 'thread=1', 'type=forum.discussion&key=1'].map(
-  (query) => `?${ASKING}&${query}`,
-)
+const QUERIES = [
+  'status=all',
+  'group=cellar&by=ada&only=following&status=reported',
+  'thread=1',
+  'type=forum.discussion&key=1',
+].map((query) => `?${ASKING}&${query}`)
 
 /** The discussion, its thread, its first comment and its file all have the id 1, so that one id tries them all. */
-async function plant(dialect) {
-  const app = await startForum(dialect)
+async function plant(dialect, options) {
+  const app = await startForum(dialect, options)
   const { context } = app
   const groups = { cellar: 'member' }
   const [ada, former] = [await app.person('Ada', { groups }), await app.person('Former', { groups })]
@@ -100,6 +103,42 @@ onEachDatabase('a private group', (dialect) => {
         ].map((path) => `GET ${path}`),
       ),
     )
+  }, 180_000)
+
+  test("shows a site's moderator nothing, in the admin either, until they are a member", async () => {
+    const policies = [{ managers: ['boss@example.com', 'staff@example.com'] }]
+    const planted = await plant(dialect, { moderation: { policies } })
+    const { app, ada, discussion } = planted
+    const [staff, admin] = [
+      await app.person('Staff', { role: 'moderator' }),
+      await app.person('Admin', { role: 'admin' }),
+    ]
+    const held = await ada.reply(discussion, 'A held xyloquatzel')
+    await app.mails()
+    await admin.send('POST', '/admin/comments', { action: 'hold', ids: [held.id] })
+    await admin.send('PATCH', '/admin/threads/1', { pinnedCommentId: 1 })
+    await admin.forum.change(discussion.id, { pinned: true })
+    await planted.former.send('PUT', '/comments/1/flags/report', {})
+    expect(await staff.forum.join('cellar')).toBe('applicant')
+    expect((await app.mails()).map(({ to }) => to)).toEqual(['admin@example.com', 'admin@example.com'])
+
+    app.context.routes = app.context.routes.filter(({ method }) => method === 'GET')
+    expect(await leaks(planted, () => staff.headers)).toEqual([])
+    const seen = async ({ send }) => {
+      const { waiting, activity } = (await send('GET', '/admin/overview')).json
+      const { comments } = (await send('GET', '/admin/comments?status=all')).json
+      return { ...waiting, published: activity.at(-1).published, listed: comments.length }
+    }
+    const approve = ({ send }) => send('POST', '/admin/comments', { action: 'approve', ids: [held.id] })
+    expect(await seen(staff)).toEqual({ pending: 0, reported: 0, published: 0, listed: 0 })
+    expect((await approve(staff)).status).toBe(404)
+    expect((await staff.send('DELETE', '/comments/1')).status).toBe(404)
+    expect((await admin.send('GET', '/admin/log')).text).toMatch(SECRET)
+
+    await app.host.setMember('cellar', 'staff', 'member')
+    for (const each of [staff, admin])
+      expect(await seen(each)).toEqual({ pending: 1, reported: 1, published: 2, listed: 3 })
+    expect((await approve(staff)).json).toMatchObject({ count: 1 })
   }, 180_000)
 
   test("is closed to a banned member, and to a site's page that holds a member's token", async () => {

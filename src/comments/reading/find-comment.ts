@@ -23,7 +23,7 @@ export async function findComment(context: Context, id: number, viewer: Viewer):
   const found = await loadComment(context, id)
   if (!found) throw noSuchComment()
   const { comment, thread } = found
-  if (canModerate(viewer, thread.site)) return found
+  if (canModerate(viewer, thread.site) && !context.comments.targetTypes.get(thread.type)?.bindsStaff) return found
   const visible =
     canSeeContent(viewerAt(viewer, thread.site), comment) || (await canModerateThread(context, thread, viewer))
   if (visible && (await readableBy(context, [thread], viewer)).size > 0) return found

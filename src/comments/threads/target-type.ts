@@ -32,6 +32,8 @@ export interface TargetType<Item = unknown> extends TargetTypeOptions<Item> {
   permalink?(thread: Thread, commentId: number): string
   /** Its feature tells people of new comments, so followers are not kept. */
   notifiesItself?: boolean
+  /** Staff too must pass `filterReadable` to reach a comment by its id. */
+  bindsStaff?: boolean
 }
 
 export function asTargetType({ url, ...type }: TargetTypeOptions & { url?: string | TargetType['url'] }): TargetType {

@@ -4,9 +4,8 @@ import { forbidden } from '../../errors/index.ts'
 import { logAction } from '../../moderation/index.ts'
 import { isAdmin, type Viewer } from '../../people/index.ts'
 import { noSuchDiscussion } from '../errors.ts'
-import { requireModerator, requireReader } from '../groups/access.ts'
+import { requireModerator, requireReader, siteForLog } from '../groups/access.ts'
 import { findGroup } from '../groups/group.ts'
-import { forumSite } from '../settings.ts'
 import { type Discussion, discussionsById, findDiscussion } from './discussion.ts'
 import { mayRename, renameOwn } from './rename.ts'
 import { readTitle } from './start.ts'
@@ -65,7 +64,7 @@ export async function changeDiscussion(
     const [discussion] = await discussionsById(tx, [id])
     if (!discussion) throw noSuchDiscussion()
     const actions = actionsBetween(found, discussion)
-    const entry = { subject: discussion.title, site: forumSite(context), path: `/discussions/${id}` }
+    const entry = { subject: discussion.title, site: siteForLog(context, discussion.group), path: `/discussions/${id}` }
     for (const action of actions)
       await logAction(tx, by, { ...entry, action, params: { group: discussion.group.name } })
     if (actions.length > 0) await context.events.record(tx, 'discussion.changed', { discussion, before: found, by })

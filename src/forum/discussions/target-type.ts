@@ -19,6 +19,7 @@ export function discussionType(context: Context): TargetType<Discussion> {
     site: forumSite(context),
     whoCanPost: 'users',
     notifiesItself: true,
+    bindsStaff: true,
     load: (keys) => discussionsById(context.db.sql, keys.filter((key) => KEY.test(key)).map(Number)),
     url: (discussion) => discussionUrl(context, discussion),
     permalink: ({ url }, id) => `${url}?comment=${id}#comment-${id}`,

@@ -1,8 +1,8 @@
-import type { SelectQueryBuilder } from 'kysely'
+import { type Expression, expressionBuilder, type SelectQueryBuilder, type SqlBool } from 'kysely'
 import type { Context } from '../../context/index.ts'
 import type { Sql, Tables } from '../../db/index.ts'
 import { forbidden } from '../../errors/index.ts'
-import { canModerate, type Person, requireMember, type Viewer } from '../../people/index.ts'
+import { canModerate, isAdmin, type Person, requireMember, type Viewer } from '../../people/index.ts'
 import { notAMember } from '../errors.ts'
 import { forumSite } from '../settings.ts'
 import type { MemberRole } from '../tables.ts'
@@ -24,10 +24,11 @@ export function overseesForum(context: Context, viewer: Viewer): boolean {
   return canModerate(viewer, forumSite(context))
 }
 
+/** A site's moderator has their powers in a private group only as its member. An admin could add themselves anyway. */
 export function standingFor(context: Context, viewer: Viewer, group: Group, role: MemberRole | null): Standing {
   const held = trustedPerson(viewer) ? role : null
-  const moderates = held === 'moderator' || overseesForum(context, viewer)
-  return { role, canRead: !group.private || held === 'member' || moderates, canModerate: moderates }
+  const canRead = !group.private || held === 'member' || held === 'moderator' || isAdmin(viewer)
+  return { role, canRead, canModerate: held === 'moderator' || (canRead && overseesForum(context, viewer)) }
 }
 
 export async function roleIn(sql: Sql, group: Pick<Group, 'id'>, personId: string): Promise<MemberRole | null> {
@@ -63,11 +64,27 @@ export function readableGroupIds(
 ): SelectQueryBuilder<Tables, 'mh_groups', { id: number }> {
   const { sql } = context.db
   const groups = sql.selectFrom('mh_groups').select('id')
-  if (overseesForum(context, viewer)) return groups
+  if (isAdmin(viewer)) return groups
   const person = trustedPerson(viewer)
   if (!person) return groups.where('private', '=', false)
   const joined = sql.selectFrom('mh_group_members').select('group_id').where('person_id', '=', person.id)
   return groups.where((group) => group('private', '=', false).or('id', 'in', joined.where('role', '!=', 'applicant')))
+}
+
+/** Holds for the thread of a discussion that the viewer may not read. */
+export function inClosedGroup(
+  context: Context,
+  viewer: Viewer,
+  threadId: Expression<number>,
+): Expression<SqlBool> | undefined {
+  if (isAdmin(viewer)) return undefined
+  const discussion = context.db.sql.selectFrom('mh_discussions').select('id').where('thread_id', '=', threadId)
+  return expressionBuilder().exists(discussion.where('group_id', 'not in', readableGroupIds(context, viewer)))
+}
+
+/** The site whose moderators may read in the log of what is done in the group. A private one's is for admins alone. */
+export function siteForLog(context: Context, group: Group): string | undefined {
+  return group.private ? undefined : forumSite(context)
 }
 
 export async function requireReader(context: Context, viewer: Viewer, group: Group): Promise<void> {

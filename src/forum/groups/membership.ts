@@ -4,9 +4,8 @@ import { forbidden, MoothallError } from '../../errors/index.ts'
 import { logAction } from '../../moderation/index.ts'
 import { findPerson, isAdmin, type Person, requireMember, type Viewer } from '../../people/index.ts'
 import { readLine } from '../fields.ts'
-import { forumSite } from '../settings.ts'
 import type { MemberRole } from '../tables.ts'
-import { overseesForum, requireModerator, roleIn } from './access.ts'
+import { requireModerator, roleIn, siteForLog } from './access.ts'
 import type { Group } from './group.ts'
 import { takeInvitations } from './invitations.ts'
 
@@ -58,7 +57,7 @@ export async function dismiss(context: Context, tx: Tx, group: Group, person: Pe
   return before
 }
 
-/** A public group, an invitation or being staff admits at once. Otherwise the group's moderators are asked. */
+/** A public group, an invitation or being an admin admits at once. Otherwise the group's moderators are asked. */
 export async function joinGroup(context: Context, viewer: Viewer, group: Group, typedNote = ''): Promise<MemberRole> {
   const person = requireMember(viewer)
   const note = readLine('note', typedNote, MAX_NOTE_LENGTH) || null
@@ -66,7 +65,7 @@ export async function joinGroup(context: Context, viewer: Viewer, group: Group, 
   return context.db.write(async (tx) => {
     const before = await lockedRole(context, tx, group, person)
     if (before && before !== 'applicant') return before
-    if (!group.private || overseesForum(context, viewer) || (await takeInvitations(tx, group, person))) {
+    if (!group.private || isAdmin(viewer) || (await takeInvitations(tx, group, person))) {
       await admit(context, tx, group, person, 'member')
       return 'member'
     }
@@ -125,7 +124,7 @@ export async function setMember(
     await logAction(tx, by, {
       action: actionOf(before, role),
       subject: person.name,
-      site: forumSite(context),
+      site: siteForLog(context, group),
       path: `/groups/${group.slug}/members`,
       params: { group: group.name },
     })

@@ -1,7 +1,7 @@
 import type { Context } from '../../context/index.ts'
 import type { Mail } from '../../mailer/index.ts'
 import { listStaff, type Person, peopleById, personByEmail } from '../../people/index.ts'
-import { isMember, moderatorIds, overseesForum } from '../groups/access.ts'
+import { isMember, moderatorIds, standingIn } from '../groups/access.ts'
 import { type Group, groupsById, groupUrl } from '../groups/group.ts'
 import { INVITATION_DAYS } from '../groups/invitations.ts'
 import { canBeMailed } from './wishes.ts'
@@ -43,12 +43,14 @@ async function load({ db }: Context, { groupId, personId }: Membership): Promise
   return [(await groupsById(db.sql, [groupId])).get(groupId), (await peopleById(db.sql, [personId])).get(personId)]
 }
 
-/** A group with no moderator of its own is looked after by the forum's staff. */
+/** A group with no moderator of its own is looked after by those of the forum's staff who may read it. */
 async function moderatorsOf(context: Context, group: Group): Promise<Person[]> {
   const { sql } = context.db
   const moderators = [...(await peopleById(sql, await moderatorIds(sql, group))).values()].filter(canBeMailed)
   if (moderators.length > 0) return moderators
-  return (await listStaff(sql)).filter((person) => overseesForum(context, { person, locale: '' }))
+  const staff = await listStaff(sql)
+  const standings = await Promise.all(staff.map((person) => standingIn(context, { person, locale: '' }, group)))
+  return staff.filter((_, index) => standings[index]?.canModerate)
 }
 
 async function tellModerators(context: Context, membership: Membership): Promise<void> {
