@@ -9,7 +9,9 @@ export async function answerWebhook(context: Context, name: ProviderName, reques
   if (!secret) return new Response(`The setting "inbox.webhooks.${name}" is not set.\n`, { status: 404 })
   const provider = providers[name]
   try {
-    await receive(context, name, await provider.read(request, secret))
+    const delivery = await provider.read(request, secret)
+    await receive(context, name, delivery)
+    if (delivery.warning) context.log.warn({}, delivery.warning)
     return new Response('Stored.\n')
   } catch (error) {
     if (!(error instanceof MoothallError) || error.status >= 500) throw error

@@ -28,6 +28,11 @@ function isFinal(error: unknown): boolean {
   return responseCode >= 500 && (command === 'RCPT TO' || command === 'DATA')
 }
 
+/** Postmark replaces a Message-ID unless it is told not to, and answers find their comment by it. */
+export function headersForRelay(url: string): Record<string, string> {
+  return /\.postmarkapp\.com$/i.test(new URL(url).hostname) ? { 'X-PM-KeepID': 'true' } : {}
+}
+
 /** Connects and signs in, and sends nothing. */
 export async function verifySmtp(url: string): Promise<void> {
   const { createTransport } = await import('nodemailer')
@@ -38,9 +43,10 @@ export async function smtpTransport(url: string): Promise<Transport> {
   const { createTransport } = await import('nodemailer')
   // The outbox does the retrying.
   const smtp = createTransport({ url, pool: true, maxConnections: 3, maxRequeues: 0, ...TIMEOUTS })
+  const added = headersForRelay(url)
   return {
     send: (mail) =>
-      smtp.sendMail(forNodemailer(mail)).catch((error) => {
+      smtp.sendMail(forNodemailer({ ...mail, headers: { ...added, ...mail.headers } })).catch((error) => {
         throw isFinal(error) ? new GiveUp(describeError(error)) : error
       }),
     close: () => smtp.close(),

@@ -1,4 +1,3 @@
-import { createHmac, randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import { connect } from 'node:net'
 import { text } from 'node:stream/consumers'
@@ -7,31 +6,14 @@ import { expect, test } from 'vitest'
 import { startInstance } from '../../src/features/index.ts'
 import { freePort } from '../support/programs.ts'
 import { mail, startInbox } from './mail.ts'
+import { basic, multipart, signed, webhooks } from './provider-requests.ts'
 
-const webhooks = { mailgun: 'signing-key', postmark: 'hook:postmark-secret', sendgrid: 'hook:sendgrid-secret' }
-const basic = (credentials) => ({ authorization: `Basic ${btoa(credentials)}` })
 const ID = '<one@example.org>'
 const TO = 'support@example.com'
 const LATIN = Buffer.from(
   `From: ann@example.org\r\nSubject: s\r\nContent-Type: text/plain; charset=latin1\r\n\r\ncaf\xe9`,
   'latin1',
 )
-
-function signed({ key = webhooks.mailgun, ageSeconds = 0 } = {}) {
-  const [timestamp, token] = [String(Math.round(Date.now() / 1000) - ageSeconds), randomUUID()]
-  return { timestamp, token, signature: createHmac('sha256', key).update(`${timestamp}${token}`).digest('hex') }
-}
-
-/** A Buffer becomes a plain field with those very bytes, as providers send it. */
-function multipart(fields, headers = {}) {
-  const parts = Object.entries(fields).flatMap(([name, value]) => [
-    `--x\r\nContent-Disposition: form-data; name="${name}"${value.filename ? `; filename="${value.filename}"` : ''}\r\n\r\n`,
-    value.content ?? value,
-    '\r\n',
-  ])
-  const body = Buffer.concat([...parts, '--x--\r\n'].map((part) => Buffer.from(part)))
-  return { method: 'POST', body, headers: { ...headers, 'content-type': 'multipart/form-data; boundary=x' } }
-}
 
 const FILE = { filename: 'Größe.txt', content: 'twelve' }
 const TAKEN_APART = {

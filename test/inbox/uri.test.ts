@@ -28,6 +28,20 @@ test('Office 365 signs in as the application unless it has a refresh token', () 
 })
 
 test.each([
+  ['outlook.office365.com', 'login.microsoftonline.com', 'outlook.office.com'],
+  ['outlook.office365.us', 'login.microsoftonline.us', 'outlook.office365.us'],
+  ['partner.outlook.cn', 'login.chinacloudapi.cn', 'partner.outlook.cn'],
+])('%s gets its tokens from its own cloud', (server, login, resource) => {
+  const uri = `office365://a@${server}?client_id=c&client_secret=s&tenant_id=firm`
+  expect(parseUri(uri).oauth).toMatchObject({
+    tokenUrl: `https://${login}/firm/oauth2/v2.0/token`,
+    grant: { scope: `https://${server}/.default` },
+  })
+  const { scope } = parseUri(`${uri}&refresh_token=r`).oauth.grant
+  expect(scope).toBe(`https://${resource}/IMAP.AccessAsUser.All offline_access`)
+})
+
+test.each([
   ['imap+ssl://a:hunter2@mail.example?archive=inbox', /archive folder is the one/],
   ['imap+ssl://a:hunter2@mail.example?folder=Talk&archive=Talk/', /archive folder is the one/],
   ['imap+ssl://a:hunter2@mail.example?archive=Old&delete=1', /either/],

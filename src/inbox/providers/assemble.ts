@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto'
+import { parseParameters } from '../reading/index.ts'
 import type { Field } from './posted-form.ts'
 
 export type Header = readonly [name: string, value: string]
@@ -62,13 +63,21 @@ export function withFallbacks(headers: Header[], fallbacks: Record<string, strin
 
 /** Puts the message together again, so that every route stores and reads the same thing. */
 export function assemble({ headers, text, html, attachments }: Pieces): Buffer {
-  const plain = bodyPart('plain', text ?? { content: Buffer.alloc(0) })
-  const rich = html?.content.length ? bodyPart('html', html) : undefined
-  const body = rich && text?.content.length ? multipart('multipart/alternative', [plain, rich]) : (rich ?? plain)
+  const original = parseParameters(headers.find(([name]) => /^content-type$/i.test(name))?.[1].trim())
+  const carried = (...names: string[]): string =>
+    names
+      .map((name) => `; ${name}=${original.parameters.get(name) ?? ''}`)
+      .filter((parameter) => /^; [\w-]+=[\w-]+$/.test(parameter))
+      .join('')
 
-  const original = headers.find(([name]) => /^content-type$/i.test(name))?.[1] ?? ''
-  const report = /^multipart\/report\b.*?report-type="?([\w-]+)/is.exec(original)?.[1]
-  const type = report ? `multipart/report; report-type=${report}` : 'multipart/mixed'
+  const plain = bodyPart(`plain${carried('format', 'delsp')}`, text ?? { content: Buffer.alloc(0) })
+  const rich = html?.content.length ? bodyPart('html', html) : undefined
+  // The text that a provider makes from HTML no longer shows what was quoted.
+  const hasBoth = rich && text?.content.length && original.value !== 'text/html'
+  const body = hasBoth ? multipart('multipart/alternative', [plain, rich]) : (rich ?? plain)
+
+  const report = original.value === 'multipart/report' && carried('report-type')
+  const type = report ? `multipart/report${report}` : 'multipart/mixed'
   const whole = report || attachments.length > 0 ? multipart(type, [body, ...attachments.map(attachmentPart)]) : body
 
   const kept = headers

@@ -1,11 +1,15 @@
 import { createHmac } from 'node:crypto'
 import { z } from 'zod'
-import { assemble, withFallbacks } from './assemble.ts'
-import { type PostedForm, readPostedForm } from './posted-form.ts'
-import { malformed, type Provider, parseJson, sameSecret, unproved } from './provider.ts'
+import { assemble, type Body, withFallbacks } from './assemble.ts'
+import { type Field, type PostedForm, readPostedForm } from './posted-form.ts'
+import { malformed, type Provider, parseHint, parseJson, sameSecret, unproved } from './provider.ts'
 
 /** Mailgun tries again for eight hours. */
 export const SIGNATURE_LIFETIME_MS = 12 * 3_600_000
+
+const MESSAGE_SUBTYPE = /^(?:rfc822|global.*|delivery-status|feedback-report|disposition-notification)$/
+const FILES_LEFT_BEHIND =
+  'A message from Mailgun was stored without its files, as the route uses store(). Change it to forward().'
 
 const headerPairs = z.array(z.tuple([z.string(), z.unknown()]))
 const fieldsByContentId = z.record(z.string(), z.string())
@@ -21,15 +25,42 @@ function signedNonce(form: PostedForm, signingKey: string): string {
   throw unproved("The signature is too old. Check this server's clock.")
 }
 
+/** A header with parameters may come as [value, parameters]. */
+function headerText(value: unknown): string {
+  if (!Array.isArray(value)) return String(value)
+  const parameters = Object.entries(Object(value[1])).map(([name, text]) => `${name}=${JSON.stringify(text)}`)
+  return [value[0], ...parameters].join('; ')
+}
+
+/** A body in several stretches, as around a picture, has a field for each. */
+function bodyOf(form: PostedForm, name: RegExp): Body {
+  return {
+    content: Buffer.from(
+      form
+        .matching(name)
+        .map(([, { content }]) => content.toString())
+        .join('\n'),
+    ),
+  }
+}
+
+/** Any other part without a file name comes as `body-<subtype>`. A bounce's report is one. */
+function otherParts(form: PostedForm): Field[] {
+  return form.matching(/^body-(?!plain$|html$)/).map(([name, { content }]) => {
+    const subtype = name.slice('body-'.length)
+    return { content, contentType: `${MESSAGE_SUBTYPE.test(subtype) ? 'message' : 'text'}/${subtype}` }
+  })
+}
+
 function fromFields(form: PostedForm): Buffer {
-  if (!form.has('body-plain') && !form.has('body-html')) throw malformed('it has neither body-mime nor body-plain')
+  if (!form.get('body-plain') && !form.get('body-html')) throw malformed('it has neither body-mime nor body-plain')
   const headers = parseJson(headerPairs, form.text('message-headers') ?? '[]', 'message-headers')
-  const contentIds = parseJson(fieldsByContentId, form.text('content-id-map') ?? '{}', 'content-id-map')
+  const contentIds = parseHint(fieldsByContentId, form.text('content-id-map')) ?? {}
   const idOf = new Map(Object.entries(contentIds).map(([id, field]) => [field, id]))
+  const files = form.matching(/^attachment-\d+$/).map(([name, field]) => ({ ...field, contentId: idOf.get(name) }))
   return assemble({
     headers: withFallbacks(
-      // A header with parameters may come as [value, parameters].
-      headers.map(([name, value]) => [name, String(Array.isArray(value) ? value[0] : value)]),
+      headers.map(([name, value]) => [name, headerText(value)]),
       {
         From: form.text('from') ?? form.text('sender'),
         To: form.text('recipient'),
@@ -37,11 +68,9 @@ function fromFields(form: PostedForm): Buffer {
         'Message-ID': form.text('Message-Id'),
       },
     ),
-    text: form.get('body-plain'),
-    html: form.get('body-html'),
-    attachments: [...form]
-      .filter(([name]) => /^attachment-\d+$/.test(name))
-      .map(([name, field]) => ({ ...field, contentId: idOf.get(name) })),
+    text: bodyOf(form, /^body-plain$/),
+    html: bodyOf(form, /^body-html$/),
+    attachments: [...otherParts(form), ...files],
   })
 }
 
@@ -54,6 +83,7 @@ export const mailgun: Provider = {
       raw: form.get('body-mime')?.content ?? fromFields(form),
       recipients: form.text('recipient')?.split(','),
       sender: form.text('sender'),
+      warning: parseHint(z.array(z.unknown()), form.text('attachments'))?.length ? FILES_LEFT_BEHIND : undefined,
     }
   },
 }

@@ -2,7 +2,7 @@ import { MoothallError } from '../../errors/index.ts'
 import { malformed } from './provider.ts'
 
 /** Room for the largest message and the copies of its text that providers add. */
-const MAX_REQUEST_BYTES = 64 * 1024 * 1024
+const MAX_FORM_MIB = 64
 const MAX_FIELDS = 2000
 
 export interface Field {
@@ -12,16 +12,27 @@ export interface Field {
 }
 
 /** Fields stay bytes, as a raw message or a legacy body is not UTF-8. */
-export class PostedForm extends Map<string, Field> {
+export class PostedForm {
+  readonly fields: [name: string, field: Field][] = []
+
+  /** The last one, where a name is repeated. */
+  get(name: string): Field | undefined {
+    return this.fields.findLast(([each]) => each === name)?.[1]
+  }
+
   text(name: string): string | undefined {
     return this.get(name)?.content.toString()
   }
+
+  matching(pattern: RegExp): [name: string, field: Field][] {
+    return this.fields.filter(([name]) => pattern.test(name))
+  }
 }
 
-export async function readRequest(request: Request): Promise<Buffer> {
+export async function readRequest(request: Request, maxMib: number): Promise<Buffer> {
   function check(size: number): void {
-    if (size <= MAX_REQUEST_BYTES) return
-    throw new MoothallError('mail_too_large', 'The request is larger than 64 MiB.', { status: 413 })
+    if (size <= maxMib * 2 ** 20) return
+    throw new MoothallError('mail_too_large', `The request is larger than ${maxMib} MiB.`, { status: 413 })
   }
   check(Number(request.headers.get('content-length') ?? 0))
   const chunks: Uint8Array[] = []
@@ -49,7 +60,8 @@ function readUrlEncoded(body: Buffer): PostedForm {
   const form = new PostedForm()
   for (const pair of body.toString('latin1').split('&', MAX_FIELDS)) {
     const at = pair.indexOf('=')
-    if (at > 0) form.set(percentDecoded(pair.slice(0, at)).toString(), { content: percentDecoded(pair.slice(at + 1)) })
+    if (at < 1) continue
+    form.fields.push([percentDecoded(pair.slice(0, at)).toString(), { content: percentDecoded(pair.slice(at + 1)) }])
   }
   return form
 }
@@ -62,7 +74,7 @@ async function readMultipart(body: Buffer, type: string): Promise<PostedForm> {
       .on('file', (name, stream, filename, _encoding, contentType) => {
         const chunks: Buffer[] = []
         stream.on('data', (chunk: Buffer) => chunks.push(chunk)).on('error', reject)
-        stream.on('end', () => form.set(name, { content: Buffer.concat(chunks), filename, contentType }))
+        stream.on('end', () => form.fields.push([name, { content: Buffer.concat(chunks), filename, contentType }]))
       })
       .on('partsLimit', reject)
       .on('error', reject)
@@ -73,7 +85,7 @@ async function readMultipart(body: Buffer, type: string): Promise<PostedForm> {
 
 export async function readPostedForm(request: Request): Promise<PostedForm> {
   const type = request.headers.get('content-type') ?? ''
-  if (/^multipart\/form-data/i.test(type)) return readMultipart(await readRequest(request), type)
-  if (/^application\/x-www-form-urlencoded/i.test(type)) return readUrlEncoded(await readRequest(request))
+  if (/^multipart\/form-data/i.test(type)) return readMultipart(await readRequest(request, MAX_FORM_MIB), type)
+  if (/^application\/x-www-form-urlencoded/i.test(type)) return readUrlEncoded(await readRequest(request, MAX_FORM_MIB))
   throw malformed('it is not a form')
 }

@@ -3,6 +3,9 @@ import { assemble, withFallbacks } from './assemble.ts'
 import { readRequest } from './posted-form.ts'
 import { malformed, type Provider, parseJson, requireBasicAuth } from './provider.ts'
 
+/** Beside `RawEmail`, every attachment comes a second time. */
+const MAX_REQUEST_MIB = 96
+
 const text = z.string().nullish()
 
 const inbound = z.object({
@@ -57,7 +60,7 @@ export const postmark: Provider = {
   refusal: 403,
   async read(request, credentials) {
     requireBasicAuth(request, credentials)
-    const mail = parseJson(inbound, (await readRequest(request)).toString(), 'its body')
+    const mail = parseJson(inbound, (await readRequest(request, MAX_REQUEST_MIB)).toString(), 'its body')
     if ((mail.RecordType ?? 'Inbound') !== 'Inbound') throw malformed('it is not from the inbound webhook')
     const [first] = mail.Headers ?? []
     return {

@@ -11,6 +11,8 @@ export interface Delivery {
   sender?: string | undefined
   /** What proved the request, if it can be replayed: it is good for one delivery. */
   nonce?: string | undefined
+  /** What the provider left out, and how to get it in future. */
+  warning?: string | undefined
 }
 
 export interface Provider {
@@ -39,10 +41,17 @@ export function requireBasicAuth(request: Request, credentials: string): void {
   throw unproved("The webhook's address must hold the user and password from the settings.")
 }
 
-export function parseJson<Schema extends z.ZodType>(schema: Schema, text: string, name: string): z.output<Schema> {
+/** For what only describes a message. A refusal is final, so it must not follow from a fault in such a field. */
+export function parseHint<Schema extends z.ZodType>(schema: Schema, text = ''): z.output<Schema> | undefined {
   try {
     return schema.parse(JSON.parse(text))
   } catch {
-    throw malformed(`${name} is not the JSON that was expected`)
+    return undefined
   }
+}
+
+export function parseJson<Schema extends z.ZodType>(schema: Schema, text: string, name: string): z.output<Schema> {
+  const parsed = parseHint(schema, text)
+  if (parsed === undefined) throw malformed(`${name} is not the JSON that was expected`)
+  return parsed
 }

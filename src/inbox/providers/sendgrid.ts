@@ -1,14 +1,13 @@
 import { z } from 'zod'
 import { assemble, type Body, type Header, withFallbacks } from './assemble.ts'
 import { type PostedForm, readPostedForm } from './posted-form.ts'
-import { malformed, type Provider, parseJson, requireBasicAuth } from './provider.ts'
+import { malformed, type Provider, parseHint, requireBasicAuth } from './provider.ts'
 
-const charsetsByField = z.record(z.string(), z.string())
-const envelopeShape = z.object({ to: z.array(z.string()).optional(), from: z.string().optional() })
-const attachmentInfo = z.record(
-  z.string(),
-  z.object({ filename: z.string().optional(), 'content-id': z.string().optional() }),
-)
+const text = z.string().optional().catch(undefined)
+const charsetsByField = z.record(z.string(), text)
+const envelopeShape = z.object({ to: z.array(z.string()).optional(), from: text })
+// The documentation has only `filename`, but some files come with only `name`.
+const attachmentInfo = z.record(z.string(), z.object({ filename: text, name: text, type: text, 'content-id': text }))
 
 function splitHeaders(block: string): Header[] {
   return block.split(/\r?\n(?![ \t])/).flatMap((line): Header[] => {
@@ -18,10 +17,10 @@ function splitHeaders(block: string): Header[] {
 }
 
 async function fromFields(form: PostedForm): Promise<Buffer> {
-  if (!form.has('headers') && !form.has('from')) throw malformed('it has neither email nor headers')
+  if (!form.get('headers') && !form.get('from')) throw malformed('it has neither email nor headers')
   const { default: iconv } = await import('iconv-lite')
-  const charsets = parseJson(charsetsByField, form.text('charsets') ?? '{}', 'charsets')
-  const files = parseJson(attachmentInfo, form.text('attachment-info') ?? '{}', 'attachment-info')
+  const charsets = parseHint(charsetsByField, form.text('charsets')) ?? {}
+  const files = parseHint(attachmentInfo, form.text('attachment-info')) ?? {}
 
   function body(name: string): Body | undefined {
     const field = form.get(name)
@@ -41,23 +40,22 @@ async function fromFields(form: PostedForm): Promise<Buffer> {
     headers: withFallbacks(headers, { From: decoded('from'), To: decoded('to'), Subject: decoded('subject') }),
     text: body('text'),
     html: body('html'),
-    attachments: [...form]
-      .filter(([name]) => /^attachment\d+$/.test(name))
-      .map(([name, field]) => ({
-        ...field,
-        filename: files[name]?.filename ?? field.filename,
-        contentId: files[name]?.['content-id'],
-      })),
+    attachments: form.matching(/^attachment\d+$/).map(([name, field]) => ({
+      content: field.content,
+      filename: files[name]?.filename || files[name]?.name || field.filename,
+      contentType: files[name]?.type || field.contentType,
+      contentId: files[name]?.['content-id'],
+    })),
   })
 }
 
 export const sendgrid: Provider = {
-  // SendGrid tries again for days after any other answer.
+  // SendGrid has no status that means "never", and takes only a 2xx as the end of a delivery.
   refusal: 200,
   async read(request, credentials) {
     requireBasicAuth(request, credentials)
     const form = await readPostedForm(request)
-    const envelope = parseJson(envelopeShape, form.text('envelope') ?? '{}', 'envelope')
+    const envelope = parseHint(envelopeShape, form.text('envelope')) ?? {}
     return {
       raw: form.get('email')?.content ?? (await fromFields(form)),
       recipients: envelope.to,

@@ -9,9 +9,13 @@ export interface OAuth {
 }
 
 const GOOGLE_TOKEN_URL = 'https://oauth2.googleapis.com/token'
-const OUTLOOK_AS_USER = 'https://outlook.office.com/IMAP.AccessAsUser.All offline_access'
-const OUTLOOK_AS_APPLICATION = 'https://outlook.office365.com/.default'
 const EXPIRY_MARGIN_MS = 120_000
+
+/** Microsoft's national clouds, by their IMAP server, with where each signs in. */
+const NATIONAL_CLOUDS = new Map([
+  ['outlook.office365.us', 'login.microsoftonline.us'],
+  ['partner.outlook.cn', 'login.chinacloudapi.cn'],
+])
 
 const answer = z.object({
   access_token: z.string().optional(),
@@ -23,8 +27,14 @@ const answer = z.object({
 
 const accessTokens = new Map<string, { token: string; expiresAt: number }>()
 
+function outlookScope(server: string, asUser: boolean): string {
+  const worldwide = asUser ? 'outlook.office.com' : 'outlook.office365.com'
+  const resource = `https://${NATIONAL_CLOUDS.has(server) ? server : worldwide}`
+  return asUser ? `${resource}/IMAP.AccessAsUser.All offline_access` : `${resource}/.default`
+}
+
 /** Undefined for a Gmail account that signs in with an app password. */
-export function oauthOf(provider: string, { searchParams, password }: URL): OAuth | undefined {
+export function oauthOf(provider: string, { searchParams, password, hostname }: URL): OAuth | undefined {
   // No token has a space, so one is a "+" that was pasted without encoding.
   const option = (name: string): string => (searchParams.get(name) ?? '').replaceAll(' ', '+')
   const given = ['client_id', 'client_secret', 'refresh_token'].filter(option)
@@ -37,9 +47,9 @@ export function oauthOf(provider: string, { searchParams, password }: URL): OAut
   if (missing.length > 0) throw invalidUri(`To sign in with OAuth 2 it also needs: ${missing.join(', ')}.`)
 
   const tenant = encodeURIComponent(option('tenant_id') || 'common')
-  const tokenUrl =
-    option('token_url') ||
-    (isGmail ? GOOGLE_TOKEN_URL : `https://login.microsoftonline.com/${tenant}/oauth2/v2.0/token`)
+  const server = hostname.toLowerCase()
+  const login = NATIONAL_CLOUDS.get(server) ?? 'login.microsoftonline.com'
+  const tokenUrl = option('token_url') || (isGmail ? GOOGLE_TOKEN_URL : `https://${login}/${tenant}/oauth2/v2.0/token`)
   const url = URL.canParse(tokenUrl) ? new URL(tokenUrl) : undefined
   if (url?.protocol !== 'https:' && !(url?.protocol === 'http:' && isLoopback(url.hostname))) {
     throw invalidUri('"token_url" must start with https://.')
@@ -47,7 +57,7 @@ export function oauthOf(provider: string, { searchParams, password }: URL): OAut
   const grant = {
     grant_type: renews ? 'refresh_token' : 'client_credentials',
     ...Object.fromEntries(given.map((name) => [name, option(name)])),
-    ...(isGmail ? {} : { scope: renews ? OUTLOOK_AS_USER : OUTLOOK_AS_APPLICATION }),
+    ...(isGmail ? {} : { scope: outlookScope(server, renews) }),
   }
   return { tokenUrl, grant }
 }
