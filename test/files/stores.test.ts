@@ -6,9 +6,11 @@ import { join } from 'node:path'
 import { buffer, text } from 'node:stream/consumers'
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { LocalStore } from '../../src/files/storage/local-store.ts'
+import { s3Address } from '../../src/files/storage/s3-address.ts'
 import { S3Store } from '../../src/files/storage/s3-store.ts'
 import { temporaryFolder } from '../support/ground.ts'
 import { startS3 } from './s3-server.ts'
+import { isSigned } from './s3-signature.ts'
 
 function fileOf(content) {
   const path = join(temporaryFolder(), 'source')
@@ -70,6 +72,14 @@ describe.each([
     expect(await listed(store, 'none/')).toEqual([])
   })
 
+  it('keeps apart keys with marks that mean something in an address', async () => {
+    const store = await open()
+    const keys = ['a b', 'a+b', 'a%20b', 'a?b=c&d', 'a#b', "(a)!*'~$@"].map((name) => `o+d d/${name}`)
+    for (const key of keys) await store.put(key, fileOf(key))
+    for (const key of keys) expect(await text(await store.read(key))).toBe(key)
+    expect((await listed(store, 'o+d d/')).map(({ key }) => key).sort()).toEqual(keys.sort())
+  })
+
   it('keeps nothing when the source cannot be read', async () => {
     const store = await open()
     await expect(store.put('a/one', join(temporaryFolder(), 'absent'))).rejects.toThrow()
@@ -92,6 +102,56 @@ describe('an S3 store', () => {
     await expect(new S3Store({ ...settings, accessKeyId: 'x' }).put('a/one', fileOf('x'))).rejects.toThrow(
       /InvalidAccessKeyId/,
     )
+    for (const wrong of [{ secretAccessKey: 'x' }, { region: 'us-east-1' }]) {
+      await expect(new S3Store({ ...settings, ...wrong }).read('a/one')).rejects.toThrow(/SignatureDoesNotMatch/)
+    }
+  })
+
+  it("is held to a check of signatures that accepts Amazon's worked example, and no variation of it", () => {
+    const headers = {
+      host: 'examplebucket.s3.amazonaws.com',
+      range: 'bytes=0-9',
+      'x-amz-content-sha256': 'e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855',
+      'x-amz-date': '20130524T000000Z',
+    }
+    headers.authorization = [
+      'AWS4-HMAC-SHA256 Credential=example/20130524/us-east-1/s3/aws4_request',
+      `SignedHeaders=${Object.keys(headers).join(';')}`,
+      'Signature=f0e8bdb87c964420e857bd35b5d6ed310bd44f0170aba48dd91039c6036bdb41',
+    ].join()
+    const account = { secretAccessKey: 'wJalrXUtnFEMI/K7MDENG/bPxRfiCYEXAMPLEKEY', region: 'us-east-1' }
+    const urls = ['/test.txt', '/Test.txt', '/test.txt?acl']
+    expect(urls.map((url) => isSigned({ method: 'GET', url, headers }, account))).toEqual([true, false, false])
+  })
+
+  it.each([
+    ['talk', 'eu-west-1', 'https://talk.s3.eu-west-1.amazonaws.com/a/1'],
+    ['talk', 'cn-north-1', 'https://talk.s3.cn-north-1.amazonaws.com.cn/a/1'],
+    ['talk.example', 'eu-west-1', 'https://s3.eu-west-1.amazonaws.com/talk.example/a/1'],
+    ['Old_Talk', 'us-east-1', 'https://s3.us-east-1.amazonaws.com/Old_Talk/a/1'],
+  ])("finds Amazon's bucket %s in %s", (bucket, region, address) => {
+    expect(s3Address({ bucket, region }, 'a/1').href).toBe(address)
+  })
+
+  it.each([
+    [301, 'PermanentRedirect', { 'x-amz-bucket-region': 'eu-north-1' }, /is in the region eu-north-1/],
+    [403, 'RequestTimeTooSkewed', {}, /clock is wrong/],
+    [404, 'NoSuchKey', {}, /404 NoSuchKey/],
+  ])('does not take %i %s for an empty listing, and says what is wrong', async (status, code, headers, message) => {
+    const store = await storeAnswering((_request, response) =>
+      response.writeHead(status, headers).end(`<Error><Code>${code}</Code></Error>`),
+    )
+    await expect(listed(store, 'a/')).rejects.toThrow(message)
+  })
+
+  it.each(['RequestTimeout', 'BadDigest'])('sends a digest with a file, and the file again after %s', async (code) => {
+    const digests = []
+    const store = await storeAnswering((request, response) => {
+      if (digests.push(request.headers['content-md5']) > 1) response.end()
+      else response.writeHead(400).end(`<Error><Code>${code}</Code></Error>`)
+    })
+    await store.put('a/one', fileOf('abc'))
+    expect(digests).toEqual(Array(2).fill('kAFQmDzST7DWlj99KOF/cg=='))
   })
 
   it('signs for its region, and tries again when asked to slow down', async () => {

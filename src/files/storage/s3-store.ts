@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto'
 import { createReadStream } from 'node:fs'
 import { stat } from 'node:fs/promises'
 import { type IncomingMessage, request as plainRequest } from 'node:http'
@@ -9,18 +10,17 @@ import { AwsV4Signer } from 'aws4fetch'
 import { DomUtils, parseDocument } from 'htmlparser2'
 import { describeError, MoothallError } from '../../errors/index.ts'
 import type { ByteRange, FileStore, StoredObject } from './file-store.ts'
+import { type S3Place, s3Address } from './s3-address.ts'
 
 const SILENCE_TIMEOUT_MS = 30_000
 const RETRY_DELAYS_MS = [100, 500]
+/** These come with a 4xx, but are no fault of the request. */
+const PASSING_CODES = ['RequestTimeout', 'OperationAborted', 'BadDigest']
 
-export interface S3Settings {
-  bucket: string
+export interface S3Settings extends S3Place {
   accessKeyId: string
   secretAccessKey: string
-  region: string
   prefix: string
-  endpoint?: string
-  pathStyle?: boolean
 }
 
 interface Exchange {
@@ -38,27 +38,29 @@ function field(name: string, within: XmlNode): string {
   return DomUtils.textContent(DomUtils.getElementsByTagName(name, within, true, 1))
 }
 
-function bucketUrl({ endpoint, region, bucket, pathStyle }: S3Settings): string {
-  const url = new URL(endpoint ?? `https://s3.${region}.amazonaws.com`)
-  // Amazon's certificate does not cover a bucket's host name if it has dots.
-  if (pathStyle ?? (endpoint !== undefined || bucket.includes('.'))) return `${url.href.replace(/\/$/, '')}/${bucket}/`
-  return `${url.protocol}//${bucket}.${url.host}/`
+async function md5Of(path: string): Promise<string> {
+  const hash = createHash('md5')
+  for await (const chunk of createReadStream(path)) hash.update(chunk)
+  return hash.digest('base64')
 }
 
 export class S3Store implements FileStore {
   readonly #settings: S3Settings
-  readonly #url: string
   readonly #prefix: string
   readonly #signingKeys = new Map<string, ArrayBuffer>()
 
   constructor(settings: S3Settings) {
     this.#settings = settings
-    this.#url = bucketUrl(settings)
     this.#prefix = settings.prefix.replace(/^\/+/, '').replace(/([^/])$/, '$1/')
   }
 
   async put(key: string, path: string): Promise<void> {
-    const headers = { 'content-length': String((await stat(path)).size), 'content-type': 'application/octet-stream' }
+    const headers = {
+      'content-length': String((await stat(path)).size),
+      'content-type': 'application/octet-stream',
+      // The body is not signed, so only this shows that it arrived whole. A bucket with Object Lock requires it.
+      'content-md5': await md5Of(path),
+    }
     const response = await this.#send({ method: 'PUT', key, headers, bodyPath: path })
     response?.resume()
   }
@@ -99,9 +101,9 @@ export class S3Store implements FileStore {
       const status = response.statusCode ?? 500
       if (status < 300) return response
       const code = field('Code', parseDocument(await text(response), { xmlMode: true }))
-      if (status === 404 && exchange.method !== 'PUT' && code !== 'NoSuchBucket') return undefined
-      reason = `it answered ${status} ${code}`.trim()
-      passing = status >= 500 || status === 429
+      if (status === 404 && exchange.key && exchange.method !== 'PUT' && code !== 'NoSuchBucket') return undefined
+      reason = `it answered ${status} ${code}`.trim() + this.#causeOf(response, code)
+      passing = status >= 500 || status === 429 || PASSING_CODES.includes(code)
     } catch (error) {
       reason = describeError(error)
     }
@@ -111,10 +113,15 @@ export class S3Store implements FileStore {
     throw new MoothallError('storage_unavailable', message, { status: 503 })
   }
 
+  #causeOf({ headers }: IncomingMessage, code: string): string {
+    const region = headers['x-amz-bucket-region']
+    if (region && region !== this.#settings.region) return `, as the bucket is in the region ${region}`
+    return code === 'RequestTimeTooSkewed' ? ", as this server's clock is wrong" : ''
+  }
+
   // Node's fetch keeps a copy of a streamed body in case of a redirect, so this uses node:http.
   async #request({ method, key, query, headers, bodyPath }: Exchange): Promise<IncomingMessage> {
-    const url = new URL(this.#url + (key === undefined ? '' : this.#prefix + key))
-    url.search = new URLSearchParams(query).toString()
+    const url = s3Address(this.#settings, key === undefined ? '' : this.#prefix + key, query)
     const { accessKeyId, secretAccessKey, region } = this.#settings
     const credentials = { accessKeyId, secretAccessKey, region, service: 's3', cache: this.#signingKeys }
     const signed = await new AwsV4Signer({ ...credentials, method, url: url.href, headers }).sign()
