@@ -38,6 +38,7 @@ export const rows = {
   'GET /comments/api/:type/:key': { allow: EVERYONE, request: { path: '/comments/api/blog-post/1/' } },
   'GET /comments/api/:type/:key/count': { allow: EVERYONE, request: { path: '/comments/api/blog-post/1/count/' } },
   'POST /comments/api/comment': { allow: UNBANNED, request: xtdComment },
+  'POST /comments/api/preview': { allow: EVERYONE, request: { json: { email: 'ada@example.com' } } },
   'POST /comments/api/feedback': { allow: MEMBERS, request: { json: { comment: 1, flag: 'like' } } },
   'POST /comments/api/flag': { allow: MEMBERS, request: { json: { comment: 1, flag: 'report' } } },
 }

@@ -129,3 +129,27 @@ test('a dump in XML, or after what the project printed, reads the same', async (
     expect(await site.rows('mh_comments')).toMatchObject([{ source: 'Comment 1', status: 'pending' }])
   }
 })
+
+test('a dump of a whole project is not misled by the project’s own models, or by a user whose name is a number', async () => {
+  const site = await startSite()
+  const user = (pk, username, email) => ({
+    model: 'auth.user',
+    pk,
+    fields: { username, email, password: '', last_login: null },
+  })
+  const target = { content_type: ['blog', 'post'], object_pk: '1' }
+  await site.import(
+    JSON.stringify([
+      { model: 'forum.message', pk: 2, fields: { parent_id: 0, thread_id: 9 } },
+      user(1, 'ada', 'ada@example.com'),
+      user(2, '1', 'one@example.com'),
+      { model: 'django_comments.comment', pk: 1, fields: { ...target, user: ['ada'], comment: 'One' } },
+      { model: 'django_comments.comment', pk: 2, fields: { ...target, user: ['1'], comment: 'Two' } },
+      { model: 'django_comments_xtd.xtdcomment', pk: 2, fields: { parent_id: 1, thread_id: 1 } },
+    ]),
+  )
+  expect(await site.rows('mh_comments')).toMatchObject([
+    { author_email: 'ada@example.com' },
+    { author_email: 'one@example.com', parent_id: 1 },
+  ])
+})

@@ -1,6 +1,5 @@
-import { readFileSync, statSync } from 'node:fs'
+import { statSync } from 'node:fs'
 import { join } from 'node:path'
-import { parse } from 'csv-parse/sync'
 import { expect, inject, test } from 'vitest'
 import { Comment } from '../../src/comments/index.ts'
 import { indexPending, search } from '../../src/search/index.ts'
@@ -11,13 +10,7 @@ import { temporaryFolder } from '../support/ground.ts'
 import { addPerson } from '../support/people.ts'
 import { BLOG } from '../support/server.ts'
 import { everyRow, fill, HOST } from './installation.ts'
-import { startSite } from './site.ts'
-
-async function exported(site, name = 'all.jsonl', options = {}) {
-  const path = join(temporaryFolder(), name)
-  await exportFile(site.context, path, options)
-  return readFileSync(path)
-}
+import { exported, startSite } from './site.ts'
 
 const TWO_COMMENTS = `id,parent_id,url,body\n1,,${BLOG}/a,One\n2,1,${BLOG}/a,Two`
 
@@ -158,40 +151,4 @@ test('an export is private, and replaces no file unasked', async () => {
   await expect(exportFile(context, path)).rejects.toThrow('--force')
   await expect(exportFile(context, join(path, 'x'))).rejects.toThrow('Cannot write')
   expect(await exportFile(context, path, { force: true })).toMatchObject({ comments: 0 })
-})
-
-const AWKWARD = ['=1+1', '+cmd', '- item', '@here', "'=quoted", 'a,"b"\nc ]]> & <i> 🙂']
-
-async function awkwardSite() {
-  const site = await startSite()
-  const rows = AWKWARD.map((body, index) => ({
-    ...{ id: index + 1, parent_id: index, url: `${BLOG}/a`, title: '=Q&A', name: '=A & <B>', body },
-    ...{
-      created_at: `2020-01-0${index + 1}T00:00:00Z`,
-      status: ['published', 'pending', 'spam', 'removed'][index % 4],
-    },
-  }))
-  await site.import(JSON.stringify(rows))
-  return site
-}
-
-test('no cell of a CSV export can run as a formula', async () => {
-  const cells = parse(await exported(await awkwardSite(), 'all.csv'), { bom: true }).flat()
-  expect(cells.filter((cell) => /^\s*[=+\-@]/.test(cell))).toEqual([])
-  expect(cells).toContain("'=1+1")
-})
-
-test.each(['all.csv', 'all.xml'])('%s reads back as the same conversation', async (name) => {
-  const [from, into] = [await awkwardSite(), await startSite()]
-  await into.import(await exported(from, name))
-  const shown = async (site) =>
-    (await site.rows('mh_comments')).map(({ depth, status, created_at, author_name, html }) => [
-      depth,
-      status,
-      created_at,
-      author_name,
-      html.replaceAll('\n', ''),
-    ])
-  expect(await shown(into)).toEqual(await shown(from))
-  expect(await into.rows('mh_threads')).toMatchObject([{ title: '=Q&A', url: `${BLOG}/a` }])
 })

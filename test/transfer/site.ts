@@ -1,9 +1,18 @@
-import { importFiles } from '../../src/transfer/index.ts'
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { exportFile, importFiles } from '../../src/transfer/index.ts'
+import { temporaryFolder } from '../support/ground.ts'
 import { startMoothall } from '../support/server.ts'
 import { fileOf } from './files.ts'
 
 export async function problemsOf(context) {
   return (await Promise.all(context.checks.map((check) => check()))).flat()
+}
+
+export async function exported(site, name = 'all.jsonl', options = {}) {
+  const path = join(temporaryFolder(), name)
+  await exportFile(site.context, path, options)
+  return readFileSync(path)
 }
 
 /** A running instance, with short ways to import into it and to read what came. */

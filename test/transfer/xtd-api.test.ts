@@ -54,7 +54,7 @@ test('lists and counts an object’s comments in django-comments-xtd’s shape, 
     { id: 3, parent_id: 2, level: 2, allow_reply: false, comment: 'Calm' },
   ])
   expect(text).not.toMatch(/ada@|Mal|Rude|Held|script/)
-  expect((await site.request(`${LIST}count/`)).json).toEqual({ count: 2 })
+  expect((await site.request(`${LIST}count/`)).json).toEqual({ count: json.length })
   expect((await site.request('/comments/api/blog-post/8/')).json).toEqual([])
 })
 
@@ -109,13 +109,62 @@ test.each([false, true])(
     const named = (flag) => [{ flag, user: member.person.handle, id: member.person.id }]
     expect((await site.send('feedback', { comment: 1, flag: 'like' })).status).toBe(403)
     expect((await site.send('feedback', { comment: 1, flag: 'like' }, member)).status).toBe(201)
-    expect(await site.flags()).toEqual(showFeedback ? named('like') : [{ flag: 'like', user: '', id: 0 }])
+    expect(await site.flags()).toEqual(showFeedback ? named('like') : [{ flag: 'like', user: '', id: -1 }])
     expect((await site.send('feedback', { comment: 1, flag: 'dislike' }, member)).status).toBe(201)
     expect(await site.flags(member)).toEqual(named('dislike'))
     expect((await site.send('feedback', { comment: 1, flag: 'dislike' }, member)).status).toBe(204)
     expect(await site.flags(member)).toEqual([])
   },
 )
+
+test.each([true, false])(
+  'every listed reply has its parent, and the count is the list’s length (hideRemoved: %s)',
+  async (hideRemoved) => {
+    const site = await start({ comments: { hideRemoved } })
+    await site.import('id,parent_id,target_type,target_key,status,body\n5,4,blog.post,7,removed,Below a held one')
+    const { json } = await site.request(LIST)
+    expect(json.map(({ id }) => id)).toEqual(hideRemoved ? [1, 2, 3] : [1, 2, 3, 4, 5])
+    expect((await site.request(`${LIST}count/`)).json).toEqual({ count: json.length })
+  },
+)
+
+test('the jQuery front end of earlier releases can preview, post a form, and read why a vote failed', async () => {
+  const site = await start()
+  const member = await signIn(site)
+  const form = (action, fields) =>
+    site.request(`/comments/api/${action}/`, {
+      method: 'POST',
+      body: new URLSearchParams(fields),
+      headers: member.headers,
+    })
+  expect((await form('preview', { email: '' })).json).toEqual({ url: `${site.url}/assets/anonymous.svg` })
+  const fields = {
+    content_type: 'blog.post',
+    object_pk: 7,
+    name: '',
+    url: '',
+    followup: false,
+    reply_to: 0,
+    comment: 'Hi',
+  }
+  expect(await form('comment', fields)).toMatchObject({ status: 201, json: { followup: false } })
+  expect(await form('feedback', { comment: 99, flag: 'like' })).toMatchObject({
+    status: 400,
+    json: { non_field_errors: [expect.any(String)] },
+  })
+})
+
+test('nameless votes differ from each other and from a guest, and the reader’s own report comes last', async () => {
+  const site = await start()
+  const [one, other, moderator] = [await signIn(site), await signIn(site), await signIn(site, { role: 'moderator' })]
+  for (const who of [one, other]) await site.send('feedback', { comment: 1, flag: 'like' }, who)
+  expect((await site.flags()).map(({ id }) => id)).toEqual([-2, -1])
+  for (const who of [moderator, one]) await site.send('flag', { comment: 1, flag: 'report' }, who)
+  expect((await site.flags(moderator)).slice(-2)).toMatchObject([
+    { flag: 'removal', user: '' },
+    { id: moderator.person.id },
+  ])
+})
 
 test('nobody learns who reported a comment', async () => {
   const site = await start({ comments: { showFeedback: true } })
@@ -126,6 +175,6 @@ test('nobody learns who reported a comment', async () => {
   ]
   expect((await site.send('flag', { comment: 1, flag: 'report' }, reporter)).status).toBe(201)
   expect(await site.flags(reporter)).toMatchObject([{ flag: 'removal', id: reporter.person.id }])
-  expect(await site.flags(moderator)).toEqual([{ flag: 'removal', user: '', id: 0 }])
+  expect(await site.flags(moderator)).toEqual([{ flag: 'removal', user: '', id: -1 }])
   for (const reader of [other, undefined]) expect(await site.flags(reader)).toEqual([])
 })

@@ -5,15 +5,15 @@ import { isTrue, type TextFormat, utcDate, votesOfScore } from './format.ts'
 /** Commento stores the word "undefined" for a link that was not given. */
 const given = (value: unknown): string | undefined => (value === 'undefined' ? undefined : asText(value))
 
-function statusOf({ deleted, state, markdown }: JsonObject): Status {
+function statusOf({ deleted, state, markdown, html }: JsonObject): Status {
   // Its export leaves `deleted` false, and only the text shows what happened.
-  if (isTrue(deleted) || markdown === '[deleted]') return 'removed'
+  if (isTrue(deleted) || markdown === '[deleted]' || !asText(markdown || html)) return 'removed'
   if (state === 'flagged') return 'spam'
   return state === 'unapproved' ? 'pending' : 'published'
 }
 
 function addressOf(comment: JsonObject): string | undefined {
-  const path = asText(comment.url ?? comment.path)
+  const path = asText(comment.path) ?? asText(comment.url)
   const host = asText(comment.domain ?? comment.host)?.replace(/^https?:\/\/|\/$/g, '')
   if (!host || /^https?:/.test(path ?? '')) return path
   return `https://${host}/${path?.replace(/^\//, '') ?? ''}`
@@ -45,7 +45,11 @@ export const commento: TextFormat = {
         if (!record) sink.skip('unreadable record', `${file.name}, line ${line}`)
         else if ('commentHex' in record || 'markdown' in record) takeComment(record, sink)
         else {
-          const author = { name: asText(record.name), email: given(record.email), website: given(record.link) }
+          const author = {
+            name: asText(record.name),
+            email: given(record.email),
+            website: given(record.link ?? record.websiteUrl),
+          }
           sink.author(asText(record.commenterHex) ?? '', author)
         }
       }),

@@ -1,5 +1,6 @@
 import { MoothallError } from '../../errors/index.ts'
 import type { TextFile } from '../input/text-file.ts'
+import { comentario } from './comentario.ts'
 import { commento } from './commento.ts'
 import { csv } from './csv.ts'
 import { disqus } from './disqus.ts'
@@ -11,7 +12,7 @@ import { wordpress } from './wordpress.ts'
 
 // A comment may quote any format's marks, so each family is tried only on files that start as it does.
 const XML_FORMATS = [disqus, django, wordpress]
-const JSON_FORMATS = [django, remark42, commento, jsonLines]
+const JSON_FORMATS = [django, remark42, comentario, commento, jsonLines]
 
 const OTHER_KINDS: [RegExp, string][] = [
   [/^$/, 'is empty'],

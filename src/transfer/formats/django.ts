@@ -20,6 +20,9 @@ const MARKDOWN_LINE = /^#!markdown[ \t]*\r?\n/
 /** A foreign key is a number, or with --natural-foreign a list such as ["blog", "post"]. */
 const keyOf = (value: unknown): string | undefined => (Array.isArray(value) ? value.join('.') : asText(value))
 
+/** A user's name may be all digits, and another user's number. */
+const userOf = (value: unknown): string | undefined => (Array.isArray(value) ? `@${keyOf(value)}` : asText(value))
+
 function statusOf(fields: JsonObject): Status {
   if (isTrue(fields.is_removed)) return 'removed'
   return isTrue(fields.is_public ?? true) ? 'published' : 'pending'
@@ -70,14 +73,15 @@ class DjangoReader implements Reader {
   #take(model: string | undefined, pk: string | undefined, fields: JsonObject): void {
     const name = model?.toLowerCase().replace(/.*\./, '')
     if ('object_pk' in fields && ('comment' in fields || name === 'comment')) this.#takeComment(pk, fields)
-    if ('parent_id' in fields && 'thread_id' in fields) this.#takeThreading(pk ?? keyOf(fields.comment_ptr), fields)
+    const isThreading = name === 'xtdcomment' || ('parent_id' in fields && 'followup' in fields)
+    if (isThreading) this.#takeThreading(pk ?? keyOf(fields.comment_ptr), fields)
     else if (name === 'commentflag') this.#takeFlag(fields)
     else if (name === 'commentreaction') this.#takeReaction(pk, fields)
     else if (name === 'commentreactionauthor')
       this.#reactors.push([keyOf(fields.reaction), String(keyOf(fields.author))])
     else if (name === 'blacklisteddomain') this.#sink.blockedDomain(asText(fields.domain) ?? '')
     else if (name === 'contenttype') this.#contentTypes.set(pk, `${fields.app_label}.${fields.model}`)
-    else if (name === 'site') this.#domains.set(pk, asText(fields.domain))
+    else if (model === 'sites.site') this.#domains.set(pk, asText(fields.domain))
     else if ('password' in fields && 'last_login' in fields) this.#takeUser(pk, fields)
   }
 
@@ -93,7 +97,7 @@ class DjangoReader implements Reader {
     this.#sink.comment({
       id,
       page,
-      author: keyOf(fields.user),
+      author: userOf(fields.user),
       createdAt: this.#dateOf(fields.submit_date),
       status: statusOf(fields),
       body: body.replace(MARKDOWN_LINE, ''),
@@ -134,7 +138,7 @@ class DjangoReader implements Reader {
     const username = asText(fields.username)
     const fullName = [fields.first_name, fields.last_name].map(asText).filter(Boolean).join(' ')
     const author = { name: fullName || username, email: asText(fields.email) }
-    for (const key of [id, username]) if (key) this.#sink.author(key, author)
+    for (const key of [id, username && userOf([username])]) if (key) this.#sink.author(key, author)
   }
 
   #pageOf(contentType: string, key: string, site: string): PageRecord {

@@ -5,21 +5,30 @@ import { pipeline } from 'node:stream/promises'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import Sqlite from 'better-sqlite3'
 import { MoothallError, systemCode } from '../../errors/index.ts'
-import type { CommentRecord, Sink, Status } from '../importing/records.ts'
+import type { CommentRecord, PageRecord, Sink, Status } from '../importing/records.ts'
 import { decodeEntities } from '../input/html-text.ts'
 import { asText, type JsonObject } from '../input/json.ts'
 import type { Source } from '../input/source.ts'
 import { withScratchFolder } from '../scratch-folder.ts'
 import { type Reader, utcDate } from './format.ts'
+import { issoText } from './isso-text.ts'
 
 const ROWS_PER_TURN = 2000
 const MODES: Record<number, Status> = { 1: 'published', 2: 'pending', 4: 'removed' }
-const COMPOSED_AS_HTML = /^<(p|div|blockquote)[\s>].*>$/is
 
 const text = (value: unknown): string | undefined => asText(Buffer.isBuffer(value) ? value.toString() : value)
 
+/** `uri` is the page's path, unless the page named itself with data-isso-id. */
+function pageOf(thread: JsonObject): PageRecord {
+  const [uri = '', title] = [text(thread.uri), text(thread.title)]
+  return {
+    url: /\/|\.html?$/.test(uri) ? uri : undefined,
+    identifier: /^(\/|https?:)/.test(uri) ? undefined : uri,
+    title: title === 'Untitled.' ? undefined : title,
+  }
+}
+
 function commentOf(row: JsonObject): CommentRecord {
-  const body = text(row.text) ?? ''
   return {
     id: text(row.id),
     parentId: text(row.parent),
@@ -27,11 +36,9 @@ function commentOf(row: JsonObject): CommentRecord {
     createdAt: utcDate(text(row.created)),
     editedAt: utcDate(text(row.modified)),
     status: MODES[Number(row.mode)] ?? 'pending',
-    body,
-    // What Isso itself imported from Disqus is still HTML.
-    markup: COMPOSED_AS_HTML.test(body) ? 'html' : 'markdown',
+    ...issoText(text(row.text) ?? ''),
     name: decodeEntities(text(row.author)),
-    email: text(row.email),
+    email: decodeEntities(text(row.email)),
     website: decodeEntities(text(row.website)),
     ip: text(row.remote_addr),
     likes: Number(row.likes) || 0,
@@ -49,7 +56,7 @@ async function readTables(database: Sqlite.Database, name: string, sink: Sink): 
     )
   }
   for (const thread of database.prepare<[], JsonObject>('select * from threads').iterate()) {
-    sink.page(String(thread.id), { url: text(thread.uri), title: text(thread.title) })
+    sink.page(String(thread.id), pageOf(thread))
   }
   let rows = 0
   for (const row of database.prepare<[], JsonObject>('select * from comments').iterate()) {

@@ -5,6 +5,7 @@ import type { TextFile } from '../input/text-file.ts'
 import { readXml } from '../input/xml.ts'
 import type { XmlElement } from '../input/xml-element.ts'
 import { type Reader, type ReadOptions, type TextFormat, toInstant, utcDate } from './format.ts'
+import { withImpliedLinks } from './implied-links.ts'
 import { withImpliedParagraphs } from './implied-paragraphs.ts'
 
 const LARGEST_OFFSET = 14 * 3_600_000
@@ -100,7 +101,7 @@ class WordPressReader implements Reader {
       page: String(this.#items),
       createdAt: this.#dateOf(comment, 'comment_date'),
       status: STATUSES.get(comment.field('comment_approved') ?? '1') ?? 'pending',
-      body: withImpliedParagraphs(comment.field('comment_content') ?? ''),
+      body: withImpliedParagraphs(withImpliedLinks(comment.field('comment_content') ?? '')),
       markup: 'html',
       link: type === 'pingback' || type === 'trackback' ? type : undefined,
       name: decodeEntities(comment.field('comment_author')),

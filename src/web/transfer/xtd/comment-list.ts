@@ -7,7 +7,7 @@ import {
   presentComments,
   type Thread,
 } from '../../../comments/index.ts'
-import { plainText } from '../../../markup/index.ts'
+import { escapeHtml, plainText } from '../../../markup/index.ts'
 import type { Person } from '../../../people/index.ts'
 import { votersOn } from '../../../transfer/index.ts'
 import type { Call } from '../../index.ts'
@@ -20,11 +20,14 @@ interface Flag {
   id: string | number
 }
 
-/** The front end counts a comment's flags, and knows its reader's own by "id:user". */
-function flagBy(flag: Flag['flag'], person: Person | undefined): Flag {
-  if (!person) return { flag, user: '', id: 0 }
+/**
+ * The front end knows its reader's own flags by "id:user", where a guest is 0, and counts those that differ.
+ * It shows the names as HTML.
+ */
+function flagBy(flag: Flag['flag'], person: Person | undefined, index: number): Flag {
+  if (!person) return { flag, user: '', id: -1 - index }
   const id = person.hostId ?? person.id
-  return { flag, user: person.handle ?? person.name, id: /^\d{1,15}$/.test(id) ? Number(id) : id }
+  return { flag, user: person.handle ?? escapeHtml(person.name), id: /^\d{1,15}$/.test(id) ? Number(id) : id }
 }
 
 function flagsOf(view: CommentView, reader: Person | undefined, voters: { flag: string; person: Person }[]): Flag[] {
@@ -40,12 +43,23 @@ function flagsOf(view: CommentView, reader: Person | undefined, voters: { flag: 
       .map(({ person }) => person)
     const named = view.flags?.includes(ours) ? [reader, ...others] : others
     const length = Math.min(Math.max(count, named.length), MAX_FLAGS_OF_A_KIND)
-    return Array.from({ length }, (_, index) => flagBy(theirs, named[index]))
+    // The reader's own report is seen only if it comes last.
+    return Array.from({ length }, (_, index) => flagBy(theirs, named[index], index)).reverse()
   })
 }
 
 function textOf({ markup, source, html }: Comment): string {
   return markup === 'html' ? plainText(html) : source
+}
+
+/** As for a visitor, so not the reader's own held comments. The front end fails on a reply whose parent is missing. */
+function isListed({ rules }: Thread, { status, replyCount, removedReplyCount }: Comment): boolean {
+  if (status === 'published' || replyCount > 0) return true
+  return !rules.hideRemoved && (status === 'removed' || removedReplyCount > 0)
+}
+
+export function avatarOf({ context }: Call, picture?: string | null | false): string {
+  return picture || `${context.url}/assets/anonymous.svg`
 }
 
 async function serialize(call: Call, thread: Thread, comments: Comment[]): Promise<object[]> {
@@ -58,14 +72,14 @@ async function serialize(call: Call, thread: Thread, comments: Comment[]): Promi
 
   return comments.flatMap((comment, index) => {
     const view = views[index]
-    if (!view || (view.status === 'pending' && view.replyCount === 0)) return []
+    if (!view || !isListed(thread, comment)) return []
     const shown = view.status === 'published'
     return {
       id: view.id,
       user_name: shown ? view.author.name : '',
       user_url: (shown && view.author.website) || '',
       user_moderator: shown && view.author.staff === true,
-      user_avatar: (shown && view.author.picture) || `${context.url}/assets/anonymous.svg`,
+      user_avatar: avatarOf(call, shown && view.author.picture),
       permalink: permalink(context, view.id),
       comment: shown ? textOf(comment) : call.t('xtd.removed'),
       submit_date: dates.format(comment.createdAt),

@@ -11,8 +11,9 @@ import {
   type Thread,
 } from '../../../comments/index.ts'
 import { MoothallError } from '../../../errors/index.ts'
+import { placeholdersIn } from '../../../transfer/index.ts'
 import { type Call, checkbox, optional, parseInput, type Route, readBody, route, wholeNumber } from '../../index.ts'
-import { commentList } from './comment-list.ts'
+import { avatarOf, commentList } from './comment-list.ts'
 import { isSignedByDjango } from './security-hash.ts'
 
 const THEIR_FIELDS: Record<string, string> = {
@@ -57,6 +58,12 @@ async function bodyOf<Body>(call: Call, schema: z.ZodType<Body>): Promise<Body> 
   return parseInput(schema, await readBody(schema, call.request))
 }
 
+/** The front end takes whatever this exceeds the list's length by for new comments. */
+async function count(call: Call): Promise<Response> {
+  const thread = await threadInPath(call)
+  return Response.json({ count: thread.count + (await placeholdersIn(call.context, thread)) })
+}
+
 async function post(call: Call): Promise<Response> {
   const { context, viewer } = call
   const body = await bodyOf(call, commentBody)
@@ -90,13 +97,14 @@ async function report(call: Call): Promise<Response> {
   return Response.json(body, { status: 201 })
 }
 
-/** Django REST framework's shapes: the names of the fields at fault with 400, and otherwise `detail`. */
-function refusal(call: Call, error: MoothallError): Response {
+/** Django REST framework's shapes, but for a refused comment, which gets only the names of the fields at fault. */
+function refusal(call: Call, path: string, error: MoothallError): Response {
   const { status, field } = error
   const detail = call.context.catalogue.explain(error, call.viewer.locale)
   if (error.retryAfterSeconds) call.headers.set('retry-after', String(error.retryAfterSeconds))
   if (status === 401 || SECURITY_FIELDS.includes(field ?? '')) return Response.json({ detail }, { status: 403 })
   if (call.request.method === 'GET' || ![400, 404, 422].includes(status)) return Response.json({ detail }, { status })
+  if (path !== 'comment') return Response.json({ non_field_errors: [detail] }, { status: 400 })
   return Response.json(field ? [THEIR_FIELDS[field] ?? field] : detail, { status: 400 })
 }
 
@@ -104,8 +112,9 @@ function refusal(call: Call, error: MoothallError): Response {
 export function xtdRoutes(mount: string): Route[] {
   const handlers: [Route['method'], string, (call: Call) => Promise<Response>][] = [
     ['GET', ':type/:key', async (call) => Response.json(await commentList(call, await threadInPath(call)))],
-    ['GET', ':type/:key/count', async (call) => Response.json({ count: (await threadInPath(call)).count })],
+    ['GET', ':type/:key/count', count],
     ['POST', 'comment', post],
+    ['POST', 'preview', async (call) => Response.json({ url: avatarOf(call, call.viewer.person?.picture) })],
     ['POST', 'feedback', toggleFeedback],
     ['POST', 'flag', report],
   ]
@@ -117,7 +126,7 @@ export function xtdRoutes(mount: string): Route[] {
       from: 'sites',
       handle: (call) =>
         handle(call).catch((error) => {
-          if (error instanceof MoothallError && error.status < 500) return refusal(call, error)
+          if (error instanceof MoothallError && error.status < 500) return refusal(call, path, error)
           throw error
         }),
     }),
