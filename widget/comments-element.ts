@@ -2,7 +2,7 @@ import { Box } from './box.ts'
 import { itemIn, reveal, say } from './items.ts'
 import { ask, Problem } from './server.ts'
 import { forgetSignOn, SESSION_CHANGED, signOn } from './session.ts'
-import { attributesOf, languageOf, type Params, targetOf } from './target.ts'
+import { aboutPage, attributesOf, languageOf, type Params, targetOf } from './target.ts'
 
 const LONGEST_RETRY_MS = 60_000
 
@@ -70,6 +70,7 @@ export class CommentsElement extends HTMLElement {
       ...targetOf(this),
       ...languageOf(this),
       ...attributesOf(this, ['sort', 'limit', 'form']),
+      publishedAt: aboutPage(this).publishedAt ?? '',
       ...params,
     }
     const html = await (

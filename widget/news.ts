@@ -51,7 +51,11 @@ export class News {
 
   #unseen(): HTMLElement[] {
     const list = this.#box.querySelector('.mh-list')
-    return parse(this.#update?.html ?? '').filter(({ id }) => list && !itemIn(list, id))
+    return parse(this.#update?.html ?? '').filter(({ id }) => {
+      const shown = list && itemIn(list, id)
+      // A writer sees their own comment while it is held, and its approval is news.
+      return list && (!shown || shown.querySelector('.mh-held'))
+    })
   }
 
   async #check(): Promise<void> {

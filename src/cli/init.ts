@@ -88,9 +88,12 @@ function init(origins: string[], flags: { url?: string }, command: Command): voi
 
   const embed = [`<script src="${url}/embed.js" defer></script>`, '<moothall-comments></moothall-comments>']
   const where = sites ? 'Paste' : 'Name your site under "sites" there, and paste'
-  const serve = `moothall serve${named ? ` --config ${named}` : ''}`
+  // A package that is installed in a folder puts no command on the PATH.
+  const program = process.env.npm_command === 'exec' ? 'npx moothall' : 'moothall'
+  const typed = (name: string): string => `"${program} ${name}${named ? ` --config ${named}` : ''}"`
   const lines = [`Wrote ${file}. ${where} these lines into each page that takes comments:`, '', ...embed, '']
-  print(command, { file, url, embed }, [...lines, `Then run "${serve}".`].join('\n'))
+  const next = `Then run ${typed('serve')}. While it runs, ${typed('doctor')} says what is left to set up.`
+  print(command, { file, url, embed }, [...lines, next].join('\n'))
 }
 
 export function addInitCommand(program: Command): void {

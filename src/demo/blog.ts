@@ -26,7 +26,7 @@ async function plant(
   samples: SampleComment[],
   parentId: number | null,
 ): Promise<void> {
-  for (const { name, body, hoursAgo, likes = 0, removed, replies = [] } of samples) {
+  for (const { name, body, hoursAgo, likes = 0, removed, held, replies = [] } of samples) {
     const draft: Draft = {
       ...blankDraft(thread, {
         id: null,
@@ -40,6 +40,7 @@ async function plant(
       ...(await context.markup.render(body, { markup: 'markdown' })),
       source: body,
       parentId,
+      ...(held && { status: 'pending', reasons: [held] }),
     }
     const { id, threadId } = await storeComment(context, tx, draft, new Date(Date.now() - hoursAgo * HOUR_MS))
     await tx.updateTable('mh_comments').set({ likes, top_rank: -likes }).where('id', '=', id).execute()

@@ -4,6 +4,8 @@ export interface SampleComment {
   body: string
   likes?: number
   removed?: true
+  /** Why it waits in the admin's queue. */
+  held?: string
   replies?: SampleComment[]
 }
 
@@ -98,6 +100,18 @@ export const POSTS: SamplePost[] = [
         ],
       },
       { name: 'سلمى حداد', hoursAgo: 120, likes: 3, body: 'فكرة جميلة. سأجرّبها مع تلاميذي في الربيع.' },
+      {
+        name: 'Wren Adeyemi',
+        hoursAgo: 5,
+        held: 'first',
+        body: 'A dab of nail varnish on each shell lets you tell the limpets apart. Mine have kept theirs since March.',
+      },
+      {
+        name: 'Best Boots Outlet',
+        hoursAgo: 3,
+        held: 'first',
+        body: 'Great post! Wet feet? Visit [our shop](https://boots.example) for the cheapest waders online.',
+      },
     ],
   },
   {

@@ -1,14 +1,15 @@
 import { z } from 'zod'
 import { publicUrl } from '../config/index.ts'
 import type { Settings } from '../context/index.ts'
-import { describeError } from '../errors/index.ts'
-import { clause, type Finding, isLocal } from './finding.ts'
+import { type Finding, isLocal, reasonOf } from './finding.ts'
 
 const TIMEOUT_MS = 20_000
+const CERTIFICATE_ADVICE =
+  'Give the proxy a current certificate for this name, or name your own authority in NODE_EXTRA_CA_CERTS.'
 
 const describedApi = z.object({ servers: z.tuple([z.object({ url: z.string() })]) })
 
-function get(address: string): Promise<Response> {
+export function get(address: string): Promise<Response> {
   return fetch(address, { redirect: 'manual', signal: AbortSignal.timeout(TIMEOUT_MS) })
 }
 
@@ -16,7 +17,7 @@ function problem(message: string, advice: string): Finding {
   return { check: 'address', status: 'problem', message, advice }
 }
 
-function warning(message: string, advice: string): Finding {
+export function warning(message: string, advice: string): Finding {
   return { check: 'address', status: 'warning', message, advice }
 }
 
@@ -38,7 +39,8 @@ async function visit(url: string, { host, port }: Settings): Promise<Finding> {
     }
     return { check: 'address', status: 'ok', message: `Moothall answers at ${url}/.` }
   } catch (error) {
-    const reason = clause(describeError(Object(error).cause ?? error))
+    const reason = reasonOf(Object(error).cause ?? error)
+    if (/certificate/i.test(reason)) return problem(`${url}/ is not trusted: ${reason}.`, CERTIFICATE_ADVICE)
     const advice = isLocal(url) ? '' : ` Check the name's DNS record and certificate. ${forward}`
     return problem(`Nothing answers at ${url}/: ${reason}.`, `Start "moothall serve".${advice}`)
   }

@@ -7,10 +7,12 @@ import { examineDatabase } from './database.ts'
 import type { Finding } from './finding.ts'
 import { examineMail } from './mail.ts'
 import { examineMailboxes } from './mailboxes.ts'
+import { examineRunningServer } from './running-server.ts'
 import { examineStorage } from './storage.ts'
 
 export type { Finding } from './finding.ts'
 
+const ORDER: Finding['check'][] = ['settings', 'database', 'storage', 'mailboxes', 'mail', 'address']
 const AT_FAULT: Record<string, Finding['check']> = { invalid_settings: 'settings', data_folder_unusable: 'storage' }
 
 /** Our own errors carry their remedy. */
@@ -31,6 +33,7 @@ async function examineInstance(options: unknown): Promise<Finding[]> {
       ...(await examineDatabase(context)),
       ...(await examineStorage(context)),
       ...(await examineMailboxes(context)),
+      ...(await examineRunningServer(context)),
     ]
   } finally {
     await context.close()
@@ -47,5 +50,6 @@ export async function examine(readOptions: () => Promise<unknown>): Promise<Find
   } catch (error) {
     return [failureToOpen(error)]
   }
-  return (await Promise.all([examineInstance(options), examineMail(settings), examineAddress(settings)])).flat()
+  const findings = await Promise.all([examineMail(settings), examineAddress(settings), examineInstance(options)])
+  return findings.flat().sort((a, b) => ORDER.indexOf(a.check) - ORDER.indexOf(b.check))
 }

@@ -2,7 +2,7 @@ import { resolve } from 'node:path'
 import type { Settings } from '../context/index.ts'
 import { describeError, systemCode } from '../errors/index.ts'
 import { verifySmtp } from '../mailer/index.ts'
-import { clause, type Finding } from './finding.ts'
+import { type Finding, reasonOf } from './finding.ts'
 
 function adviceOn(error: unknown): string {
   if (systemCode(error) === 'EAUTH') {
@@ -20,7 +20,7 @@ async function trySmtp(url: string): Promise<Finding> {
     await verifySmtp(url)
     return { check: 'mail', status: 'ok', message: `The SMTP server at ${host} lets us in. No mail was sent.` }
   } catch (error) {
-    const message = `The SMTP server at ${host} cannot be used: ${clause(describeError(error))}.`
+    const message = `The SMTP server at ${host} cannot be used: ${reasonOf(error)}.`
     return { check: 'mail', status: 'problem', message, advice: adviceOn(error) }
   }
 }

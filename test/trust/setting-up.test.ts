@@ -32,6 +32,11 @@ describe('moothall init', () => {
     })
   })
 
+  test('names the next commands as they must be typed after npx', async () => {
+    const { stdout } = await runCommand(['init'], { cwd: temporaryFolder(), env: { npm_command: 'exec' } })
+    expect(stdout).toMatch(/"npx moothall serve".*"npx moothall doctor"/)
+  })
+
   test('changes no default, and each setting that it leaves in a comment is valid', async () => {
     const cwd = temporaryFolder()
     await runCommand(['init'], { cwd })
@@ -74,7 +79,7 @@ async function faultsOf(options, status = 'problem') {
 onEachDatabase('moothall doctor', (dialect) => {
   test('finds a sound installation sound, and sends, takes and leaves nothing', async () => {
     const [smtp, folder] = [await startSmtp(), maildir()]
-    const app = await startMoothall(dialect, { path: '/talk' })
+    const app = await startMoothall(dialect, { path: '/talk', sites: [LOCAL_SITE] })
     await addMailbox(app.context, { name: 'talk', uri: `maildir://${folder}?delete=true` })
     const { data, database } = app.settings
     writeFileSync(
@@ -129,6 +134,25 @@ describe('moothall doctor', () => {
     expect((await faultsOf({ url: blog.origin })).address).toContain('is not Moothall')
     const alias = app.url.replace('127.0.0.1', 'localhost')
     expect((await faultsOf({ url: alias })).address).toContain(`builds its links from ${app.url}`)
+  })
+
+  test('does not vouch for a server that is another installation, or has older settings', async () => {
+    const { url, settings } = await startMoothall('sqlite', { sites: [LOCAL_SITE] })
+    const own = { url, data: settings.data, secret: settings.secret, sites: [LOCAL_SITE] }
+    const warnings = async (options) => (await faultsOf({ ...own, ...options }, 'warning')).address
+    expect(await warnings({})).toBeUndefined()
+    expect(await warnings({ secret: 'the secret of another folder' })).toContain('is another installation')
+    const added = { id: 'shop', origins: ['http://localhost:9090'] }
+    expect(await warnings({ sites: [LOCAL_SITE, added] })).toContain('does not know the site http://localhost:9090')
+  })
+
+  test('says in plain words that TLS was spoken to a port that has none', async () => {
+    const [smtp, { url }] = [await startSmtp(), await startMoothall()]
+    const faults = await faultsOf({
+      url: url.replace('http:', 'https:'),
+      mail: { smtp: smtp.url.replace('smtp:', 'smtps:') },
+    })
+    for (const text of [faults.mail, faults.address]) expect(text).toMatch(/: TLS failed \([a-z ]+\)\./)
   })
 
   test('warns of what suits a trial and not a public site', async () => {

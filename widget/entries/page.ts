@@ -1,3 +1,10 @@
 import { localiseTimes } from '../local-times.ts'
 
 localiseTimes(document)
+
+// On a phone these links are a strip that scrolls sideways, and the current one may start out of sight.
+for (const link of document.querySelectorAll(':is(.admin-nav, .tabs, .sidebar) [aria-current]')) {
+  const strip = link.parentElement as Element
+  const [own, whole] = [link.getBoundingClientRect(), strip.getBoundingClientRect()]
+  strip.scrollLeft += own.left + own.width / 2 - (whole.left + whole.width / 2)
+}
