@@ -1,5 +1,5 @@
 import type { Context } from '../context/index.ts'
-import { among, type Sql, type Tx } from '../db/index.ts'
+import { type Sql, statement, type Tx } from '../db/index.ts'
 import { type File, filesById, type StagedFile, saveFile } from '../files/index.ts'
 
 declare module '../db/database.ts' {
@@ -42,13 +42,17 @@ export async function attachFiles(
   return files
 }
 
+const linksOf = statement((sql, { commentIds }: { commentIds: readonly number[] }, { among }) =>
+  sql.selectFrom('mh_attachments').selectAll().where(among('comment_id', commentIds)),
+)
+
 /** By comment, in the order they were uploaded. It checks no permission. */
 export async function attachmentsOf(
   context: Context,
   commentIds: readonly number[],
   sql: Sql = context.db.sql,
 ): Promise<Map<number, File[]>> {
-  const links = await sql.selectFrom('mh_attachments').selectAll().where(among('comment_id', commentIds)).execute()
+  const links = await linksOf(sql, { commentIds })
   const byComment = new Map<number, File[]>()
   if (links.length === 0) return byComment
   const commentOf = new Map(links.map(({ file_id, comment_id }) => [file_id, comment_id]))

@@ -40,10 +40,11 @@ export async function showAttachments(
     views.map(({ id }) => id),
   )
   for (const view of views) {
+    const files = attached.get(view.id)
+    if (!files) continue
     // Only views that are never cached get a pass: those of someone signed in at a site, and a guest's held comment.
     const needsPass = viewer.person ? viewer.onlySite !== undefined : view.status === 'pending'
     const query = (file: File): string => (needsPass ? `?pass=${passFor(context, file, viewer, thread.site)}` : '')
-    const files = attached.get(view.id)
-    if (files) view.attachments = files.map((file) => viewOf(context, file, query(file)))
+    view.attachments = files.map((file) => viewOf(context, file, query(file)))
   }
 }

@@ -9,6 +9,7 @@ import type { CommentView } from './reading/view.ts'
 import { layerRules, type Rules } from './settings.ts'
 import { asTargetType, type TargetType } from './threads/target-type.ts'
 import type { Thread } from './threads/thread.ts'
+import type { ListedComment } from './tree/listed-comment.ts'
 
 declare module '../context/index.ts' {
   interface Context {
@@ -16,7 +17,10 @@ declare module '../context/index.ts' {
   }
 }
 
-type Decorator = (views: CommentView[], about: { comments: Comment[]; thread: Thread; viewer: Viewer }) => Promise<void>
+type Decorator = (
+  views: CommentView[],
+  about: { comments: ListedComment[]; thread: Thread; viewer: Viewer },
+) => Promise<void>
 
 /** The types and ports through which other features, and the host, shape comments. */
 export class Registry {

@@ -3,4 +3,4 @@ export { afterCommit, type Database, type Sql, type Tables, type Tx } from './da
 export { LATEST_MIGRATION } from './migrate.ts'
 export { readNote, writeNote } from './notes.ts'
 export { databaseSettings, openDatabase, SQLITE_FILE } from './open.ts'
-export { statement } from './statement.ts'
+export { type Idioms, type Statement, statement } from './statement.ts'

@@ -35,7 +35,9 @@ test('no reading or writing of a thread walks through other threads, or sorts a 
   const found = [...queries].flatMap(([sql, parameters]) => {
     const plan = file
       .prepare(`explain query plan ${sql}`)
-      .all(parameters.map((value) => (typeof value === 'boolean' ? Number(value) : value)))
+      .all(
+        parameters.map((value) => (typeof value === 'boolean' ? Number(value) : Array.isArray(value) ? '[]' : value)),
+      )
     const steps = plan.map(({ detail }) => detail)
     // A few rows that were fetched by key may be sorted.
     const few = steps.every((step) => /rowid=\?|TEMP B-TREE/.test(step))

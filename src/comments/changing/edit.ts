@@ -3,11 +3,10 @@ import { forbidden } from '../../errors/index.ts'
 import { networkOf } from '../../limits/index.ts'
 import { RENDERER_VERSION } from '../../markup/index.ts'
 import { type Viewer, viewerAt } from '../../people/index.ts'
-import type { Comment } from '../comment.ts'
 import { refuse, threadClosed } from '../errors.ts'
 import type { CommentEvent } from '../events.ts'
 import { blankDraft, type Draft, type PostInput } from '../posting/draft.ts'
-import { ownFields, readFields } from '../posting/fields.ts'
+import { fieldValues, ownFields, readFields } from '../posting/fields.ts'
 import { runReviews } from '../posting/review.ts'
 import { REPEAT_WINDOW_MS } from '../posting/submissions.ts'
 import { bodyRequired, readBody, renderBody } from '../posting/validate.ts'
@@ -30,10 +29,6 @@ export async function findEditable(
   if (moderates || isStillOwn(viewer, thread, comment)) return { comment, thread, moderates }
   if (isWriter(viewer, comment) && !viewer.person?.banned) throw tooLate()
   throw forbidden()
-}
-
-export function fieldValues(context: Context, comment: Comment): Record<string, unknown> {
-  return Object.fromEntries(ownFields(context, comment.type).map(({ name }) => [name, Reflect.get(comment, name)]))
 }
 
 async function editedDraft(

@@ -7,8 +7,13 @@ const MAX_TEXT_FIELD_LENGTH = 1000
 
 /** The fields that a comment type adds to a plain comment. */
 export function ownFields(context: Context, type: string): FieldInfo[] {
+  if (type === Comment.typeName) return []
   const fields = context.comments.store.classOf(Comment, type)?.fields ?? []
   return fields.filter(({ declaredBy }) => declaredBy !== Comment.typeName)
+}
+
+export function fieldValues(context: Context, comment: { type: string }): Record<string, unknown> {
+  return Object.fromEntries(ownFields(context, comment.type).map(({ name }) => [name, Reflect.get(comment, name)]))
 }
 
 /** A form sends every value as text. What cannot be converted is left for validation to name. */

@@ -1,8 +1,8 @@
 import type { Context } from '../../context/index.ts'
-import { MoothallError } from '../../errors/index.ts'
+import type { MoothallError } from '../../errors/index.ts'
 import { normalEmail } from '../../mailer/index.ts'
 import { cleanLine, countCharacters, type Rendered } from '../../markup/index.ts'
-import { refuseIfBanned, type Viewer } from '../../people/index.ts'
+import { refuseIfBanned, signedInPerson, type Viewer } from '../../people/index.ts'
 import { invalid, threadClosed } from '../errors.ts'
 import type { Thread } from '../threads/thread.ts'
 import { parentById } from '../tree/parent.ts'
@@ -87,9 +87,7 @@ export async function checkMayReply(context: Context, thread: Thread, parentId: 
 export async function checkMayPost(context: Context, thread: Thread, viewer: Viewer): Promise<void> {
   refuseIfBanned(viewer)
   if (!thread.open) throw threadClosed()
-  if (thread.rules.whoCanPost === 'users' && !viewer.person) {
-    throw new MoothallError('sign_in_required', 'Sign in to do this.', { status: 401 })
-  }
+  if (thread.rules.whoCanPost === 'users') signedInPerson(viewer)
   await context.comments.targetTypes.get(thread.type)?.checkPost?.(thread.object, viewer)
 }
 

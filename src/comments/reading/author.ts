@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import type { Person } from '../../people/index.ts'
-import type { Comment } from '../comment.ts'
+import type { ListedComment } from '../tree/listed-comment.ts'
 import type { AuthorView } from './view.ts'
 
 const TONES = 8
@@ -21,7 +21,12 @@ export function gravatarUrl(email: string, size = 80): string {
   return `https://gravatar.com/avatar/${hash}?s=${size}&d=identicon`
 }
 
-export function authorOf(comment: Comment, person: Person | undefined, site: string, gravatar: boolean): AuthorView {
+export function authorOf(
+  comment: ListedComment,
+  person: Person | undefined,
+  site: string,
+  gravatar: boolean,
+): AuthorView {
   const name = person?.name ?? comment.authorName
   const author: AuthorView = { name, ...avatarOf(name) }
   const website = person ? person.website : comment.authorWebsite

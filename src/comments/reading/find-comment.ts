@@ -5,6 +5,7 @@ import { noSuchComment } from '../errors.ts'
 import type { CommentEvent } from '../events.ts'
 import { canModerateThread, readableBy, threadsById } from '../threads/find.ts'
 import type { Thread } from '../threads/thread.ts'
+import type { ListedComment } from '../tree/listed-comment.ts'
 import { isWriter } from './ownership.ts'
 
 /** A comment with its thread, whoever may see it. */
@@ -14,7 +15,7 @@ export async function loadComment(context: Context, id: number): Promise<Comment
   return comment && thread && { comment, thread }
 }
 
-export function canSeeContent(viewer: Viewer, comment: Comment): boolean {
+export function canSeeContent(viewer: Viewer, comment: ListedComment): boolean {
   return comment.status === 'published' || (comment.status === 'pending' && isWriter(viewer, comment))
 }
 

@@ -5,7 +5,6 @@ import { Comment } from '../comment.ts'
 import { invalid } from '../errors.ts'
 import type { CommentEvent } from '../events.ts'
 import { threadsById } from '../threads/find.ts'
-import { column } from '../tree/page.ts'
 import { MAX_PAGE_SIZE, PUBLISHED_UNINDEXED } from './list.ts'
 
 const BATCH = 200
@@ -44,7 +43,10 @@ function batchBefore(
       .where('mh_threads.type', 'in', types.length > 0 ? types : [''])
     query = query.where(sql<boolean>`exists ${threads}`)
   }
-  if (mark) query = query.where(sql<boolean>`(${column('created_at')}, ${column('id')}) < (${mark[0]}, ${mark[1]})`)
+  if (mark)
+    query = query.where(
+      sql<boolean>`(${sql.ref('mh_comments.created_at')}, ${sql.ref('mh_comments.id')}) < (${mark[0]}, ${mark[1]})`,
+    )
   return query.orderBy('createdAt', 'desc').orderBy('id', 'desc').limit(size).all()
 }
 

@@ -1,11 +1,13 @@
-import { type Expression, type SqlBool, sql } from 'kysely'
+import { sql } from 'kysely'
 import type { Context } from '../../context/index.ts'
 import type { Viewer } from '../../people/index.ts'
 import { Comment } from '../comment.ts'
 import type { Sort } from '../settings.ts'
 import type { StoredThread, Thread } from '../threads/thread.ts'
 import { readCursor, writeCursor } from '../tree/cursor.ts'
-import { column, type Listing, type Placed, walk } from '../tree/page.ts'
+import { type ListedComment, withOwnFields } from '../tree/listed-comment.ts'
+import { type Listing, listedById, type Placed, walk } from '../tree/page.ts'
+import type { Sight } from '../tree/page-queries.ts'
 import { idsOnPath } from '../tree/path.ts'
 import { ownComments } from './ownership.ts'
 
@@ -21,33 +23,27 @@ export interface PageOptions {
 }
 
 export interface Page {
-  comments: Comment[]
+  comments: ListedComment[]
   next: string | null
   /** Whether comments come before this page. */
   hasEarlier: boolean
 }
 
-/** A comment is listed if it can be read, or if one that can be read hangs below it. */
-async function listedFor(context: Context, thread: Thread, viewer: Viewer): Promise<Expression<SqlBool>> {
-  const ways = [sql`${column('status')} = 'published'`, sql`${column('reply_count')} > 0`]
-  if (!thread.rules.hideRemoved)
-    ways.push(sql`${column('status')} = 'removed'`, sql`${column('removed_reply_count')} > 0`)
+async function sightOf(context: Context, thread: Thread, viewer: Viewer): Promise<Sight> {
   const held = (await ownComments(context, thread, viewer)).flatMap(({ path, held }) => (held ? idsOnPath(path) : []))
-  if (held.length > 0) ways.push(sql`${column('id')} in (${sql.join([...new Set(held)])})`)
-  return sql`(${sql.join(ways, sql` or `)})`
+  return { showsRemoved: !thread.rules.hideRemoved, held }
 }
 
 /** The page that starts at the comment's top-level one or, where that is too far above, at its ancestors. */
 async function around(listing: Listing, id: number, limit: number): Promise<Placed[] | undefined> {
-  const listed = listing.context.comments.store.query(Comment).where(listing.listed)
-  const focus = await listed.where({ id }).first()
-  if (focus?.threadId !== listing.thread.id) return undefined
-  const line = await listed.where('id', 'in', idsOnPath(focus.path)).orderBy('path').all()
+  const [focus] = await listedById(listing, [id])
+  if (!focus) return undefined
+  const line = await listedById(listing, idsOnPath(focus.path))
   const [root = focus] = line
   const rank = root.dislikes - root.likes
   const fromRoot = await walk(listing, limit + 1, { rank, path: root.path }, true)
   if (holds(fromRoot, id, limit)) return fromRoot
-  const lead = line.slice(-limit).map((comment) => ({ comment, rank, path: comment.path }))
+  const lead = line.slice(-limit).map((comment) => ({ comment, rank }))
   return [...lead, ...(await walk(listing, limit + 1 - lead.length, { rank, path: focus.path }))]
 }
 
@@ -67,20 +63,24 @@ export async function listComments(
   const after = cursor ? readCursor(sort, cursor) : undefined
   if (thread.id === null) return { comments: [], next: null, hasEarlier: false }
 
-  const listing = { context, thread: thread as StoredThread, sort, listed: await listedFor(context, thread, viewer) }
+  const sight = await sightOf(context, thread, viewer)
+  const listing = { sql: context.db.sql, thread: thread as StoredThread, sort, sight }
   const first = await walk(listing, limit + 1, after)
   const focused = focus && !after && !holds(first, focus, limit) ? await around(listing, focus, limit) : undefined
   const placed = focused ?? first
   const last = placed.length > limit ? placed[limit - 1] : undefined
   return {
-    comments: placed.slice(0, limit).map(({ comment }) => comment),
-    next: last ? writeCursor(sort, last) : null,
+    comments: await withOwnFields(
+      context,
+      placed.slice(0, limit).map(({ comment }) => comment),
+    ),
+    next: last ? writeCursor(sort, { rank: last.rank, path: last.comment.path }) : null,
     hasEarlier: Boolean(after ?? focused),
   }
 }
 
 /** As an expression, so that the planner takes the thread's index and not the one on every comment's status. */
-export const PUBLISHED_UNINDEXED = sql<boolean>`${column('status')} || '' = 'published'`
+export const PUBLISHED_UNINDEXED = sql<boolean>`${sql.ref('mh_comments.status')} || '' = 'published'`
 
 /** What became public after a version, in that order. */
 export async function publishedSince(

@@ -1,9 +1,10 @@
 import type { Context } from '../../context/index.ts'
+import { statement } from '../../db/index.ts'
 import { type Viewer, viewerAt } from '../../people/index.ts'
-import type { Comment } from '../comment.ts'
 import type { Thread } from '../threads/thread.ts'
+import type { ListedComment } from '../tree/listed-comment.ts'
 
-export function isWriter({ person, guestKey }: Viewer, comment: Comment): boolean {
+export function isWriter({ person, guestKey }: Viewer, comment: ListedComment): boolean {
   return comment.authorId ? comment.authorId === person?.id : guestKey !== undefined && comment.guestKey === guestKey
 }
 
@@ -12,7 +13,7 @@ function editableSince(thread: Thread): number {
 }
 
 /** Whether the viewer may still edit or delete it as its writer. */
-export function isStillOwn(viewer: Viewer, thread: Thread, comment: Comment): boolean {
+export function isStillOwn(viewer: Viewer, thread: Thread, comment: ListedComment): boolean {
   const standing = comment.status === 'published' || comment.status === 'pending'
   return (
     standing &&
@@ -22,29 +23,33 @@ export function isStillOwn(viewer: Viewer, thread: Thread, comment: Comment): bo
   )
 }
 
+function heldOrRecent(writer: 'author_id' | 'guest_key') {
+  return statement((sql, { key, threadId, since }: { key: string; threadId: number; since: number }) =>
+    sql
+      .selectFrom('mh_comments')
+      .select(['path', 'status'])
+      .where(writer, '=', key)
+      .where('thread_id', '=', threadId)
+      .where((row) => row.or([row('status', '=', 'pending'), row('created_at', '>', since)])),
+  )
+}
+
+const [byMember, byGuest] = [heldOrRecent('author_id'), heldOrRecent('guest_key')]
+
 /** The viewer's comments that look different to them than to others: the held ones, and those they can edit. */
 export async function ownComments(
-  context: Context,
+  { db }: Context,
   thread: Thread,
   viewer: Viewer,
 ): Promise<{ path: string; held: boolean }[]> {
   const { person, guestKey } = viewerAt(viewer, thread.site)
-  const own: { path: string; held: boolean }[] = []
-  for (const [column, value] of [
-    ['author_id', person?.id],
-    ['guest_key', guestKey],
-  ] as const) {
-    if (!value || thread.id === null) continue
-    const rows = await context.db.sql
-      .selectFrom('mh_comments')
-      .select(['path', 'status'])
-      .where(column, '=', value)
-      .where('thread_id', '=', thread.id)
-      .where((row) => row.or([row('status', '=', 'pending'), row('created_at', '>', editableSince(thread))]))
-      .execute()
-    own.push(...rows.map(({ path, status }) => ({ path, held: status === 'pending' })))
-  }
-  return own
+  if (thread.id === null) return []
+  const within = { threadId: thread.id, since: editableSince(thread) }
+  const rows = [
+    ...(person ? await byMember(db.sql, { ...within, key: person.id }) : []),
+    ...(guestKey ? await byGuest(db.sql, { ...within, key: guestKey }) : []),
+  ]
+  return rows.map(({ path, status }) => ({ path, held: status === 'pending' }))
 }
 
 /** Whether this viewer sees just what any visitor does, and so may be given a cached page. */

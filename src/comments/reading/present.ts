@@ -1,17 +1,19 @@
 import type { Context } from '../../context/index.ts'
+import { statement } from '../../db/index.ts'
 import { peopleById, type Viewer, viewerAt } from '../../people/index.ts'
-import type { Comment } from '../comment.ts'
-import { ownFields } from '../posting/fields.ts'
+import { fieldValues, ownFields } from '../posting/fields.ts'
 import { canModerateThread } from '../threads/find.ts'
 import type { Thread } from '../threads/thread.ts'
+import type { ListedComment } from '../tree/listed-comment.ts'
 import { authorOf } from './author.ts'
 import { canSeeContent } from './find-comment.ts'
+import { isoTime } from './iso-time.ts'
 import { isStillOwn } from './ownership.ts'
 import type { AuthorView, CommentView } from './view.ts'
 
 const NOBODY: AuthorView = { name: '', initials: '', tone: -1 }
 
-function outline(comment: Comment): CommentView {
+function outline(comment: ListedComment): CommentView {
   return {
     id: comment.id,
     parentId: comment.parentId,
@@ -20,29 +22,40 @@ function outline(comment: Comment): CommentView {
     status: comment.status === 'spam' ? 'removed' : comment.status,
     author: NOBODY,
     html: '',
-    createdAt: comment.createdAt.toISOString(),
+    createdAt: isoTime(comment.createdAt),
     replyCount: comment.replyCount,
     canReply: false,
   }
 }
 
-async function addFlags(context: Context, views: CommentView[], personId: string, moderates: boolean): Promise<void> {
-  const byId = new Map(views.map((view) => [view.id, view]))
-  const flags = context.db.sql.selectFrom('mh_flags').where('comment_id', 'in', [...byId.keys()])
-  for (const { comment_id, flag } of await flags
+const flagsBy = statement((sql, { ids, personId }: { ids: number[]; personId: string }, { among }) =>
+  sql
+    .selectFrom('mh_flags')
     .select(['comment_id', 'flag'])
-    .where('person_id', '=', personId)
-    .execute()) {
+    .where(among('comment_id', ids))
+    .where('person_id', '=', personId),
+)
+
+const openReports = statement((sql, { ids }: { ids: number[] }, { among }) =>
+  sql
+    .selectFrom('mh_flags')
+    .select((row) => ['comment_id', row.fn.countAll<number>().as('reports')])
+    .where(among('comment_id', ids))
+    .where('flag', '=', 'report')
+    .where('settled_at', 'is', null)
+    .groupBy('comment_id'),
+)
+
+async function addFlags({ db }: Context, views: CommentView[], personId: string, moderates: boolean): Promise<void> {
+  const byId = new Map(views.map((view) => [view.id, view]))
+  const ids = [...byId.keys()]
+  for (const { comment_id, flag } of await flagsBy(db.sql, { ids, personId })) {
     const view = byId.get(comment_id)
     if (view) view.flags = [...(view.flags ?? []), flag]
   }
   if (!moderates) return
-  const reports = flags
-    .select((row) => ['comment_id', row.fn.countAll<number>().as('reports')])
-    .where('flag', '=', 'report')
-    .where('settled_at', 'is', null)
-  for (const row of await reports.groupBy('comment_id').execute())
-    Object.assign(byId.get(row.comment_id) ?? {}, { reports: row.reports })
+  for (const { comment_id, reports } of await openReports(db.sql, { ids }))
+    Object.assign(byId.get(comment_id) ?? {}, { reports })
 }
 
 /** Comments of one thread as the viewer may see them. The number of queries does not depend on how many. */
@@ -50,12 +63,13 @@ export async function presentComments(
   context: Context,
   thread: Thread,
   anyViewer: Viewer,
-  comments: Comment[],
+  comments: ListedComment[],
 ): Promise<CommentView[]> {
   const viewer = viewerAt(anyViewer, thread.site)
   const shown = comments.filter((comment) => canSeeContent(viewer, comment))
-  const authorIds = [...new Set(shown.flatMap(({ authorId }) => authorId ?? []))]
-  const people = authorIds.length > 0 ? await peopleById(context.db.sql, authorIds) : undefined
+  const authorIds = new Set<string>()
+  for (const { authorId } of shown) if (authorId) authorIds.add(authorId)
+  const people = authorIds.size > 0 ? await peopleById(context.db.sql, [...authorIds]) : undefined
   const moderates = await canModerateThread(context, thread, viewer)
   const { rules } = thread
 
@@ -71,13 +85,14 @@ export async function presentComments(
     )
     view.html = comment.html
     view.canReply = thread.open && comment.status === 'published' && comment.depth < rules.maxDepth
-    if (comment.editedAt) view.editedAt = comment.editedAt.toISOString()
+    if (comment.editedAt) view.editedAt = isoTime(comment.editedAt)
     if (comment.id === thread.pinnedCommentId) view.pinned = true
-    if (rules.allowFeedback) [view.likes, view.dislikes] = [comment.likes, comment.dislikes]
+    if (rules.allowFeedback) {
+      view.likes = comment.likes
+      view.dislikes = comment.dislikes
+    }
     if (moderates || isStillOwn(viewer, thread, comment)) view.canEdit = true
-    const fields = comment.type === 'comment' ? [] : ownFields(context, comment.type)
-    if (fields.length > 0)
-      view.fields = Object.fromEntries(fields.map(({ name }) => [name, Reflect.get(comment, name)]))
+    if (ownFields(context, comment.type).length > 0) view.fields = fieldValues(context, comment)
     return view
   })
 

@@ -1,44 +1,47 @@
-import { type Expression, type SqlBool, sql } from 'kysely'
-import type { Context } from '../../context/index.ts'
-import { Comment } from '../comment.ts'
+import type { Sql } from '../../db/index.ts'
 import type { Sort } from '../settings.ts'
 import type { StoredThread } from '../threads/thread.ts'
 import type { Position } from './cursor.ts'
+import { type ListedComment, unpackListed } from './listed-comment.ts'
+import { commentsById, ROOTS_BEYOND, type Root, repliesAfter, rootById, type Sight, subtrees } from './page-queries.ts'
 import { idsOnPath, SEGMENT_WIDTH } from './path.ts'
+
+/** Sorts after every character of a path. */
+const LAST = '~'
+const LOWEST_RANK = -(2 ** 31)
 
 /** One reader's view of one thread. */
 export interface Listing {
-  context: Context
+  sql: Sql
   thread: StoredThread
   sort: Sort
-  listed: Expression<SqlBool>
+  sight: Sight
 }
 
-export interface Placed extends Position {
-  comment: Comment
+export interface Placed {
+  comment: ListedComment
+  /** Of its top-level comment. */
+  rank: number
 }
 
-interface Root extends Position {
-  id: number
-  /** Its published replies and itself. Placeholders may add a few. */
-  size: number
+const byPath = (a: ListedComment, b: ListedComment): number => (a.path < b.path ? -1 : 1)
+
+/** Those of the comments that are listed here, ancestors first. */
+export async function listedById({ sql, thread, sight }: Listing, ids: number[]): Promise<ListedComment[]> {
+  return (await commentsById(sql, { ...sight, threadId: thread.id, ids })).map(unpackListed).sort(byPath)
 }
 
-export const column = (name: string): Expression<unknown> => sql.ref(`mh_comments.${name}`)
-
-function select({ context, listed }: Listing, condition: Expression<SqlBool>) {
-  return context.comments.store.query(Comment).where(condition).where(listed)
+async function restOfSubtree({ sql, sight }: Listing, { rank, path }: Position, limit: number): Promise<Placed[]> {
+  const [rootId = 0] = idsOnPath(path)
+  const rows = await repliesAfter(sql, { ...sight, rootId, path, limit })
+  return rows.map((row) => ({ comment: unpackListed(row), rank }))
 }
 
-function repliesAfter(listing: Listing, path: string, limit: number): Promise<Comment[]> {
-  const below = sql<boolean>`${column('root_id')} = ${idsOnPath(path)[0]} and ${column('path')} > ${path}`
-  return select(listing, below).orderBy('path').limit(limit).all()
-}
-
-function following(sort: Sort, { rank, path }: Position, inclusive: boolean): Expression<SqlBool> {
-  const beyond = sql.raw((sort === 'newest' ? '<' : '>') + (inclusive ? '=' : ''))
-  const root = path.slice(0, SEGMENT_WIDTH)
-  return sort === 'top' ? sql`(top_rank, path) ${beyond} (${rank}, ${root})` : sql`path ${beyond} ${root}`
+function boundOf(sort: Sort, after: Position | undefined, inclusive: boolean): Position {
+  const backwards = sort === 'newest'
+  if (!after) return { rank: LOWEST_RANK, path: backwards ? LAST : '' }
+  const root = after.path.slice(0, SEGMENT_WIDTH)
+  return { rank: after.rank, path: backwards === inclusive ? root + LAST : root }
 }
 
 /** The keys of the next top-level comments. A pinned one comes before all the others. */
@@ -48,26 +51,13 @@ async function nextRoots(
   inclusive: boolean,
   limit: number,
 ): Promise<Root[]> {
-  const { context, thread, sort, listed } = listing
+  const { sql, thread, sort, sight } = listing
   const pinned = thread.pinnedCommentId
-  const roots = context.db.sql
-    .selectFrom('mh_comments')
-    .select((row) => ['id', 'path', 'top_rank as rank', row('reply_count', '+', sql.lit(1)).as('size')])
-    .where(listed)
   const atPinned = after !== undefined && idsOnPath(after.path)[0] === pinned
-  const first = pinned && (!after || (atPinned && inclusive)) ? await roots.where('id', '=', pinned).execute() : []
-
-  let rest = roots.where('thread_id', '=', thread.id).where('root_id', 'is', null)
-  if (pinned) rest = rest.where('id', '!=', pinned)
-  if (after && !atPinned) rest = rest.where(following(sort, after, inclusive))
-  if (sort === 'top') rest = rest.orderBy('top_rank')
-  return [
-    ...first,
-    ...(await rest
-      .orderBy('path', sort === 'newest' ? 'desc' : 'asc')
-      .limit(limit)
-      .execute()),
-  ]
+  const first = pinned && (!after || (atPinned && inclusive)) ? await rootById(sql, { ...sight, id: pinned }) : []
+  const bound = boundOf(sort, atPinned ? undefined : after, inclusive)
+  const rest = await ROOTS_BEYOND[sort](sql, { ...sight, ...bound, threadId: thread.id, except: pinned ?? 0, limit })
+  return [...first, ...rest]
 }
 
 /** Loads as many whole subtrees as fit, and the start of the one that does not. */
@@ -83,17 +73,15 @@ async function fill(listing: Listing, roots: Root[], room: number): Promise<Plac
   const taken = partial ? [...whole, partial] : whole
   if (taken.length === 0) return []
 
-  const idsOf = (some: Root[]) => sql.join(some.map(({ id }) => id))
-  const replies = whole.length > 0 ? sql` or ${column('root_id')} in (${idsOf(whole)})` : sql``
-  const comments = await select(listing, sql`(${column('id')} in (${idsOf(taken)})${replies})`).all()
-  if (partial && left > 1) comments.push(...(await repliesAfter(listing, partial.path, left - 1)))
+  const idsOf = (some: Root[]): number[] => some.map(({ id }) => id)
+  const rows = await subtrees(listing.sql, { ...listing.sight, roots: idsOf(taken), whole: idsOf(whole) })
+  const byRoot = new Map(taken.map(({ path }) => [path, [] as ListedComment[]]))
+  for (const comment of rows.map(unpackListed)) byRoot.get(comment.path.slice(0, SEGMENT_WIDTH))?.push(comment)
 
-  const subtrees = new Map(taken.map(({ id, rank }) => [id, { rank, placed: [] as Placed[] }]))
-  for (const comment of comments.sort((a, b) => (a.path < b.path ? -1 : 1))) {
-    const subtree = subtrees.get(comment.rootId ?? comment.id)
-    subtree?.placed.push({ comment, rank: subtree.rank, path: comment.path })
-  }
-  return [...subtrees.values()].flatMap(({ placed }) => placed)
+  const placed: Placed[] = []
+  for (const { path, rank } of taken)
+    for (const comment of byRoot.get(path)?.sort(byPath) ?? []) placed.push({ comment, rank })
+  return partial && left > 1 ? placed.concat(await restOfSubtree(listing, partial, left - 1)) : placed
 }
 
 /**
@@ -101,9 +89,8 @@ async function fill(listing: Listing, roots: Root[], room: number): Promise<Plac
  * index, so a page costs the same however long the thread is. `inclusive` starts at a top-level comment itself.
  */
 export async function walk(listing: Listing, count: number, after?: Position, inclusive = false): Promise<Placed[]> {
-  const rest = after && !inclusive ? await repliesAfter(listing, after.path, count) : []
-  const placed = rest.map((comment) => ({ comment, rank: after?.rank ?? 0, path: comment.path }))
-  const room = count - placed.length
-  if (room > 0) placed.push(...(await fill(listing, await nextRoots(listing, after, inclusive, room), room)))
-  return placed.slice(0, count)
+  const rest = after && !inclusive ? await restOfSubtree(listing, after, count) : []
+  const room = count - rest.length
+  if (room === 0) return rest
+  return rest.concat(await fill(listing, await nextRoots(listing, after, inclusive, room), room)).slice(0, count)
 }

@@ -31,6 +31,11 @@ export function idsOnPath(path: string): number[] {
   return ids
 }
 
+export function parentOnPath(path: string): number | null {
+  const end = path.length - SEGMENT_WIDTH
+  return end > 0 ? Number.parseInt(path.slice(end - ID_WIDTH, end), 36) : null
+}
+
 export function ancestorIds(path: string): number[] {
   return idsOnPath(path).slice(0, -1)
 }

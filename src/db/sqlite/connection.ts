@@ -13,9 +13,12 @@ interface Prepared {
   toRow(values: unknown[]): Row
 }
 
-// SQLite has no booleans. Converting both ways here lets the rest of the code treat the databases alike.
+// SQLite has no booleans or arrays. Converting here lets the rest of the code treat the databases alike.
 function bind({ parameters }: CompiledQuery): unknown[] {
-  return parameters.map((value) => (typeof value === 'boolean' ? Number(value) : value))
+  return parameters.map((value) => {
+    if (typeof value === 'boolean') return Number(value)
+    return Array.isArray(value) ? JSON.stringify(value) : value
+  })
 }
 
 /** Taking arrays from the driver and naming their values here is twice as quick as its own objects. */

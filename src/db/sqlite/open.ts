@@ -2,11 +2,12 @@ import { EventEmitter } from 'node:events'
 import { mkdirSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { Kysely, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler, sql } from 'kysely'
+import { Kysely, SqliteAdapter, SqliteIntrospector, sql } from 'kysely'
 import { describeError, MoothallError, systemCode } from '../../errors/index.ts'
 import type { Engine, Tables, Tx } from '../database.ts'
 import { statement } from '../statement.ts'
 import { prefixingCompiler, withPrefix } from '../table-prefix.ts'
+import { Compiler } from './compiler.ts'
 import { IN_MEMORY } from './connection.ts'
 import { SqliteDriver } from './driver.ts'
 
@@ -54,7 +55,7 @@ export async function openSqlite(file: string, prefix: string): Promise<Engine> 
       createDriver: () => driver,
       createAdapter: () => new SqliteAdapter(),
       createIntrospector: (db) => new SqliteIntrospector(db),
-      createQueryCompiler: () => prefixingCompiler(SqliteQueryCompiler, prefix),
+      createQueryCompiler: () => prefixingCompiler(Compiler, prefix),
     },
   })
   const listeners = new EventEmitter()

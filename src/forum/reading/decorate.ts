@@ -1,4 +1,4 @@
-import type { Comment, CommentView, Thread } from '../../comments/index.ts'
+import type { CommentView, ListedComment, Thread } from '../../comments/index.ts'
 import type { Context } from '../../context/index.ts'
 import { escapeHtml } from '../../markup/index.ts'
 import { peopleByHandle, type Viewer } from '../../people/index.ts'
@@ -32,7 +32,7 @@ async function linkMentions(context: Context, views: CommentView[]): Promise<voi
 async function badgeModerators(
   { db }: Context,
   views: CommentView[],
-  comments: Comment[],
+  comments: ListedComment[],
   group: Group,
 ): Promise<void> {
   const moderators = new Set<string | null>(await moderatorIds(db.sql, group))
@@ -44,7 +44,7 @@ async function badgeModerators(
 export async function decorateComments(
   context: Context,
   views: CommentView[],
-  { comments, thread, viewer: { person } }: { comments: Comment[]; thread: Thread; viewer: Viewer },
+  { comments, thread, viewer: { person } }: { comments: ListedComment[]; thread: Thread; viewer: Viewer },
 ): Promise<void> {
   const discussion = discussionOf(thread)
   if (!discussion) return

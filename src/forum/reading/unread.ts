@@ -1,5 +1,5 @@
 import { sql } from 'kysely'
-import type { Comment } from '../../comments/index.ts'
+import type { ListedComment } from '../../comments/index.ts'
 import type { Context } from '../../context/index.ts'
 import type { Sql } from '../../db/index.ts'
 import type { Person } from '../../people/index.ts'
@@ -95,7 +95,7 @@ export async function markShown(
   { db }: Context,
   person: Person,
   discussion: Discussion,
-  comments: readonly Comment[],
+  comments: readonly ListedComment[],
 ): Promise<Set<number>> {
   const [since, before] = [await readingSince(db.sql, person), await markOf(db.sql, person, discussion)]
   const fresh = comments.filter(

@@ -5,7 +5,7 @@ import { formData, type Reader } from './form.ts'
 import { withFragments } from './fragments.ts'
 import { listData } from './list.ts'
 import { eventsUrl } from './live.ts'
-import { paramsOf, threadPageUrl } from './target.ts'
+import { isThreadPage, paramsOf, threadPageUrl } from './target.ts'
 
 export interface BoxOptions extends PageOptions {
   /** The page that holds the box. Links to other orders and pages are made from it. */
@@ -33,7 +33,7 @@ export async function boxData(reader: Reader, thread: Thread, options: BoxOption
   const link = linkMaker(pageUrl ?? threadPageUrl(context.url, thread), { sort: options.sort, limit: options.limit })
   // Our own pages find the new comment by themselves. A host's page has to be named.
   const back =
-    pageUrl && context.comments.targetTypes.get(thread.type)?.permalink && !pageUrl.startsWith(`${context.url}/thread?`)
+    context.comments.targetTypes.get(thread.type)?.permalink && !isThreadPage(context.url, pageUrl)
       ? undefined
       : pageUrl
   return {

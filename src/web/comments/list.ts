@@ -1,8 +1,9 @@
-import { type Comment, type CommentView, permalink, presentComments, type Thread } from '../../comments/index.ts'
+import { type CommentView, type ListedComment, permalink, presentComments, type Thread } from '../../comments/index.ts'
 import { viewerAt } from '../../people/index.ts'
 import { specific } from '../../templates/index.ts'
 import { fieldLabel, type Reader, signInUrl } from './form.ts'
 import { type Listed, withFragments } from './fragments.ts'
+import { isThreadPage } from './target.ts'
 
 const ACTIONS = ['reply', 'edit', 'delete', 'report', 'vote'] as const
 
@@ -49,7 +50,7 @@ function itemOf(
 export async function listData(
   reader: Reader,
   thread: Thread,
-  comments: Comment[],
+  comments: ListedComment[],
   options?: ListOptions,
 ): Promise<Listed> {
   return listOfViews(reader, thread, await presentComments(reader.context, thread, reader.viewer, comments), options)
@@ -62,7 +63,7 @@ export function listOfViews(
   { pageUrl }: ListOptions = {},
 ): Listed {
   const { context, viewer } = reader
-  const suffix = pageUrl?.startsWith(`${context.url}/thread?`) ? '?on=thread' : ''
+  const suffix = isThreadPage(context.url, pageUrl) ? '?on=thread' : ''
   const hostPage = suffix || context.comments.targetTypes.get(thread.type)?.permalink ? undefined : pageUrl
   return {
     thread,
@@ -80,7 +81,7 @@ export function listOfViews(
 }
 
 /** Bare items, for the widget to put in place. */
-export async function renderItems(reader: Reader, thread: Thread, comments: Comment[]): Promise<string> {
+export async function renderItems(reader: Reader, thread: Thread, comments: ListedComment[]): Promise<string> {
   return reader.context.templates.html(
     'comments/items',
     withFragments(reader, await listData(reader, thread, comments)),

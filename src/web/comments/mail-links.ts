@@ -6,6 +6,7 @@ import { type Call, contentSecurityPolicy } from '../call.ts'
 import { asPublicError } from '../failure.ts'
 import { type Route, route } from '../route.ts'
 import { backLink, landingOf, onThreadPage } from './landing.ts'
+import { isThreadPage } from './target.ts'
 
 // The token is the whole proof. Mail scanners open links, so only a POST changes anything.
 const byToken = { access: 'anyone', from: 'anywhere' } as const
@@ -81,7 +82,7 @@ function choiceRoutes(name: 'mute' | 'follow', open: typeof openMuteLink, act: t
 export function installMailLinks(context: Context): void {
   // One who wrote on the thread page comes back to it after confirming: the site's page may need scripts.
   context.comments.preparers.push(async (draft, { next }) => {
-    if (typeof next === 'string' && next.startsWith(`${context.url}/thread?`)) draft.extras.withoutScripts = true
+    if (isThreadPage(context.url, next)) draft.extras.withoutScripts = true
   })
   context.routes.push(
     confirmPage,

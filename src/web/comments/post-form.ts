@@ -1,5 +1,6 @@
 import {
   addressOfComment,
+  canSeeContent,
   checkMayReply,
   findComment,
   loadComment,
@@ -9,6 +10,7 @@ import {
 } from '../../comments/index.ts'
 import type { MoothallError } from '../../errors/index.ts'
 import { escapeHtml } from '../../markup/index.ts'
+import { viewerAt } from '../../people/index.ts'
 import { specific } from '../../templates/index.ts'
 import type { Call } from '../call.ts'
 import { asPublicError } from '../failure.ts'
@@ -19,8 +21,8 @@ import { type FormOptions, formData } from './form.ts'
 import { backLink, onHostPage, onThreadPage } from './landing.ts'
 import { listData, renderItems } from './list.ts'
 import { type PostBody, postBody, postFields } from './schemas.ts'
-import { postedView, submit } from './submit.ts'
-import { threadOf } from './target.ts'
+import { submit } from './submit.ts'
+import { isThreadPage, threadOf } from './target.ts'
 import { preview } from './thread-api.ts'
 
 /** The form on a page of its own: to reply, to preview, or to try again. */
@@ -49,7 +51,8 @@ function nextOf(call: Call, { next }: PostBody): string | undefined {
 
 async function answerWidget(call: Call, thread: Thread, posted: Posted, { email }: PostBody): Promise<Response> {
   const { comment, status } = posted
-  const stored = comment && (await postedView(call, thread, posted)) && (await loadComment(call.context, comment.id))
+  const seen = comment && canSeeContent(viewerAt(call.viewer, thread.site), comment)
+  const stored = seen ? await loadComment(call.context, comment.id) : undefined
   return Response.json({
     html: stored && (await renderItems(call, stored.thread, [stored.comment])),
     heading: stored && call.t('comments.count', { count: stored.thread.count }),
@@ -67,8 +70,7 @@ function answerBrowser(
   const stored = { ...thread, id: comment?.threadId ?? thread.id }
   if (!comment || status !== 'published')
     return call.notice(`posted.${status}`, { params: { email: body.email ?? '' }, link: backLink(call, stored, next) })
-  if (next && !next.startsWith(`${call.context.url}/thread?`))
-    return call.redirect(onHostPage(next, thread, comment.id))
+  if (next && !isThreadPage(call.context.url, next)) return call.redirect(onHostPage(next, thread, comment.id))
   // The page's widget may need the scripts that this writer is doing without.
   const hasOwnPage = !next && call.context.comments.targetTypes.get(thread.type)?.permalink
   return call.redirect(

@@ -51,6 +51,10 @@ export function paramsOf({ id, site, type, key, url, identifier }: Thread): Reco
   return type === PAGE ? { site, ...(url && { url }), ...(identifier && { identifier }) } : { site, type, key }
 }
 
+export function isThreadPage(root: string, address: unknown): boolean {
+  return typeof address === 'string' && address.startsWith(`${root}/thread?`)
+}
+
 export function threadPageUrl(root: string, thread: Thread, more: Record<string, string> = {}): string {
   return `${root}/thread?${new URLSearchParams({ ...paramsOf(thread), ...more })}`
 }

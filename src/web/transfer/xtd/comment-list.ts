@@ -1,5 +1,5 @@
 import {
-  type Comment,
+  Comment,
   type CommentView,
   listComments,
   MAX_PAGE_SIZE,
@@ -98,7 +98,17 @@ export async function commentList(call: Call, thread: Thread): Promise<object[]>
   let cursor: string | undefined
   do {
     const page = await listComments(call.context, thread, call.viewer, { limit: MAX_PAGE_SIZE, cursor })
-    all.push(...(await serialize(call, thread, page.comments)))
+    // A list leaves out the writers' own text, which that API gives.
+    const ids = page.comments.map(({ id }) => id)
+    const whole = await call.context.comments.store.query(Comment).where('id', 'in', ids).all()
+    const byId = new Map(whole.map((comment) => [comment.id, comment]))
+    all.push(
+      ...(await serialize(
+        call,
+        thread,
+        ids.flatMap((id) => byId.get(id) ?? []),
+      )),
+    )
     cursor = page.next ?? undefined
   } while (cursor)
   return all
