@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { getRequestListener } from '@hono/node-server'
 import type { FetchHandler } from './app.ts'
+import { inStep } from './in-step.ts'
 import { Replays } from './replays.ts'
 
 /** Node's request, with what Express adds to it. */
@@ -26,6 +27,8 @@ function restoreBody(request: HostRequest): void {
 /** As middleware, it passes on whatever lies outside the public address. */
 export function nodeHandler(fetch: FetchHandler, url: string, { ownProcess = false } = {}): NodeHandler {
   const replays = new Replays()
+  // Requests that start together take each step together, while its code is still in the processor's cache.
+  const together = inStep(() => undefined)
   async function answer(request: Request, connection: { incoming: unknown }): Promise<Response> {
     const incoming = connection.incoming as IncomingMessage
     const response = await fetch(request, { incoming })
@@ -42,6 +45,7 @@ export function nodeHandler(fetch: FetchHandler, url: string, { ownProcess = fal
     if (inside) request.url = whole
     if (await replays.answer(request, response)) return
     restoreBody(request)
+    await together()
     await listener(request, response)
   }
 }

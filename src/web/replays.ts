@@ -1,5 +1,5 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
-import { setImmediate as nextTurn } from 'node:timers/promises'
+import { inStep } from './in-step.ts'
 import { GUEST_HEADER } from './origins.ts'
 import { traceOf } from './trace.ts'
 
@@ -24,16 +24,6 @@ export function offerReplay(response: Response, offer: Offer): void {
   offers.set(response, offer)
 }
 
-/** Requests that arrive together share one check. It starts after the last of them came, so none gets a stale answer. */
-function gathered(check: Offer['isCurrent']): Offer['isCurrent'] {
-  let waiting: Promise<boolean> | undefined
-  function start(): Promise<boolean> {
-    waiting = undefined
-    return check().catch(() => false)
-  }
-  return () => (waiting ??= nextTurn().then(start))
-}
-
 function keyOf({ method, url, headers }: IncomingMessage): string | undefined {
   if (method !== 'GET' || headers.cookie || headers.authorization || headers[GUEST_HEADER]) return undefined
   return `${url}\n${headers.origin}\n${headers['accept-language']}\n${headers['accept-encoding']}`
@@ -50,7 +40,8 @@ export class Replays {
     if (!key || this.#current().size >= MAX_ENTRIES) return
     this.#replays.set(key, {
       bytes: offer.bytes,
-      isCurrent: gathered(offer.isCurrent),
+      // Requests that arrive together share one check. It starts after the last of them came, so none is stale.
+      isCurrent: inStep(() => offer.isCurrent().catch(() => false)),
       headers: Object.fromEntries(response.headers),
       route: traceOf(request).route,
     })

@@ -5,6 +5,9 @@ import type { Connection } from './connection.ts'
 const MAX_TRANSACTIONS_PER_COMMIT = 256
 const LOCK_PATIENCE_MS = 30_000
 const LOCK_RETRY_MS = 2
+const GATHER_MS = 20
+/** 16 MiB. Posts change the same few pages again and again, and a checkpoint copies each page once. */
+const PAGES_PER_CHECKPOINT = 4000
 
 /** A transaction's exclusive use of the writing connection. */
 export interface Turn {
@@ -28,11 +31,13 @@ export class Writer {
   readonly connection: Connection
   readonly #queue: Waiter<Turn>[] = []
   #serving: Promise<void> | undefined
+  #scratchSpace = 'file'
 
   constructor(connection: Connection) {
     this.connection = connection
     // Waiting inside SQLite would stop the event loop, and with it every reader.
     connection.handle.pragma('busy_timeout = 0')
+    connection.handle.pragma(`wal_autocheckpoint = ${PAGES_PER_CHECKPOINT}`)
   }
 
   takeTurn(): Promise<Turn> {
@@ -48,8 +53,9 @@ export class Writer {
 
   async #serve(): Promise<void> {
     do {
-      await nextTurn()
+      await this.#gather()
       try {
+        this.#placeScratchSpace()
         await this.#begin()
       } catch (error) {
         for (const waiter of this.#queue.splice(0)) waiter.reject(error)
@@ -58,6 +64,25 @@ export class Writer {
       await this.#runBatch()
     } while (this.#queue.length > 0)
     this.#serving = undefined
+  }
+
+  /** Waits while others keep joining the line, but never for a timer: alone, a transaction starts at once. */
+  async #gather(): Promise<void> {
+    const deadline = performance.now() + GATHER_MS
+    let waiting: number
+    do {
+      waiting = this.#queue.length
+      // A request that is read in one turn of the event loop gets here after the next has begun.
+      await nextTurn()
+      await nextTurn()
+    } while (this.#queue.length > waiting && performance.now() < deadline)
+  }
+
+  /** Many small transactions keep their savepoints in memory. One alone may be huge, and gets files. */
+  #placeScratchSpace(): void {
+    const place = this.#queue.length > 1 ? 'memory' : 'file'
+    if (place !== this.#scratchSpace) this.connection.handle.pragma(`temp_store = ${place}`)
+    this.#scratchSpace = place
   }
 
   async #begin(): Promise<void> {
@@ -82,11 +107,14 @@ export class Writer {
     try {
       for (let turns = 0; turns < MAX_TRANSACTIONS_PER_COMMIT && handle.inTransaction; turns++) {
         if (this.#queue.length === 0) break
-        this.connection.run('savepoint turn')
+        // A savepoint copies each page before it changes, and the first in line has nobody's work to spare.
+        const first = turns === 0
+        if (!first) this.connection.run('savepoint turn')
         const keep = await this.#lend(finished)
         if (!handle.inTransaction) break
-        if (!keep) this.connection.run('rollback to turn')
-        this.connection.run('release turn')
+        if (!keep) this.connection.run(first ? 'rollback' : 'rollback to turn')
+        if (!first) this.connection.run('release turn')
+        else if (!keep) return
       }
       if (!handle.inTransaction) throw fullDisk()
       this.connection.run('commit')

@@ -11,7 +11,7 @@ import {
   ValuesNode,
 } from 'kysely'
 import { type Dialect, encode } from '../codec.ts'
-import { type Definition, definitionOfObject, type StoredField } from '../declare/definition.ts'
+import { type Definition, definitionOfObject } from '../declare/definition.ts'
 import { defaultOf } from '../declare/field.ts'
 import { type Entity, entityOf, type Row, type RowKeys, SNAPSHOT } from '../declare/state.ts'
 import type { Model } from '../declare/types.ts'
@@ -101,8 +101,9 @@ type Step = (session: Session) => Promise<unknown>
 
 function columnsIn(table: string, drafts: readonly Draft[]): string[] {
   const definitions = [...new Set(drafts.map(({ definition }) => definition))]
-  const fields: StoredField[] = definitions.flatMap((definition) => definition.fields)
-  return [...new Set(fields.filter((field) => field.table === table).map(({ column }) => column))]
+  const columns = new Set<string>()
+  for (const { fields } of definitions) for (const field of fields) if (field.table === table) columns.add(field.column)
+  return [...columns]
 }
 
 function rootSteps({ table, key }: Definition, drafts: readonly Draft[], dialect: Dialect): Step[] {
