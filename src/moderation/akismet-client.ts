@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { section, webAddress } from '../config/index.ts'
+import { type Logger, section, webAddress } from '../config/index.ts'
 
 export const akismetSetting = section({
   key: z.string().min(1),
@@ -13,27 +13,52 @@ type Setting = z.output<typeof akismetSetting>
 export type AkismetFields = Record<string, string | null | undefined>
 export type Verdict = 'spam' | 'ham'
 
-async function ask(setting: Setting, method: string, fields: AkismetFields, expected: RegExp): Promise<string> {
-  const body = new URLSearchParams({ api_key: setting.key, blog_charset: 'UTF-8' })
-  for (const [name, value] of Object.entries(fields)) if (value) body.set(name, value)
-  const response = await fetch(`${setting.url.replace(/\/+$/, '')}/1.1/${method}`, {
-    method: 'POST',
-    body,
-    headers: { 'user-agent': 'Moothall' },
-    redirect: 'error',
-    signal: AbortSignal.timeout(Math.ceil(setting.timeoutSeconds * 1000)),
-  })
-  const answer = (await response.text()).trim()
-  if (response.ok && expected.test(answer)) return answer
-  // A wrong key is answered with 200 and the word "invalid".
-  const help = response.headers.get('x-akismet-debug-help') ?? answer.slice(0, 100)
-  throw new Error(`Akismet answered ${response.status}: ${help}`)
+export interface Checked {
+  verdict: Verdict
+  /** Set if it has not made up its mind, and wants to be asked again. */
+  recheckSeconds: number | undefined
 }
 
-export async function checkComment(setting: Setting, fields: AkismetFields): Promise<Verdict> {
-  return (await ask(setting, 'comment-check', fields, /^(true|false)$/)) === 'true' ? 'spam' : 'ham'
-}
+export class AkismetClient {
+  readonly #setting: Setting
+  readonly #log: Logger
 
-export async function submitVerdict(setting: Setting, verdict: Verdict, fields: AkismetFields): Promise<void> {
-  await ask(setting, `submit-${verdict}`, fields, /^Thanks/)
+  constructor(setting: Setting, log: Logger) {
+    this.#setting = setting
+    this.#log = log
+  }
+
+  async check(fields: AkismetFields): Promise<Checked> {
+    const { answer, headers } = await this.#ask('comment-check', fields, /^(true|false)$/)
+    if (answer === 'true') return { verdict: 'spam', recheckSeconds: undefined }
+    const wait = headers.get('x-akismet-recheck-after') ?? ''
+    return { verdict: 'ham', recheckSeconds: /^\d{1,6}$/.test(wait) ? Number(wait) : undefined }
+  }
+
+  async submit(verdict: Verdict, fields: AkismetFields): Promise<void> {
+    await this.#ask(`submit-${verdict}`, fields, /^Thanks/)
+  }
+
+  async #ask(method: string, fields: AkismetFields, expected: RegExp): Promise<{ answer: string; headers: Headers }> {
+    const { key, url, timeoutSeconds } = this.#setting
+    const body = new URLSearchParams({ api_key: key, blog_charset: 'UTF-8' })
+    for (const [name, value] of Object.entries(fields)) if (value) body.set(name, value)
+    const response = await fetch(`${url.replace(/\/+$/, '')}/1.1/${method}`, {
+      method: 'POST',
+      body,
+      headers: { 'user-agent': 'Moothall' },
+      redirect: 'error',
+      signal: AbortSignal.timeout(Math.ceil(timeoutSeconds * 1000)),
+    })
+    const { headers } = response
+    // Trouble with the account, such as a suspended key, comes beside an answer that looks ordinary.
+    const alert = headers.get('x-akismet-alert-code')
+    if (alert) this.#log.warn({}, `Akismet gives alert ${alert}: ${headers.get('x-akismet-alert-msg')}`)
+    const answer = (await response.text()).trim()
+    if (response.ok && expected.test(answer)) return { answer, headers }
+    // A wrong key is answered with 200 and the word "invalid".
+    throw new Error(
+      `Akismet answered ${response.status}: ${headers.get('x-akismet-debug-help') ?? answer.slice(0, 100)}`,
+    )
+  }
 }

@@ -1,78 +1,100 @@
-import { type Draft, loadComment, type Review, readableBy, type Thread, type Verdict } from '../comments/index.ts'
+import type { Selectable } from 'kysely'
+import { changeStatus, loadComment, type Review, type Status, touchThread, type Verdict } from '../comments/index.ts'
 import type { Context } from '../context/index.ts'
+import type { Sql, Tables } from '../db/index.ts'
 import { describeError } from '../errors/index.ts'
-import { type AkismetFields, checkComment, submitVerdict } from './akismet-client.ts'
-import { titleOfDraft } from './apply-policy.ts'
-import { authorOfComment } from './queue-item.ts'
+import { Postpone } from '../jobs/index.ts'
+import { AkismetClient } from './akismet-client.ts'
+import { fieldsOfComment, fieldsOfDraft } from './akismet-fields.ts'
+
+interface Recheck {
+  commentId: number
+  dueAt: number
+  /** The status that it was given. Any other is a person's decision, which stands. */
+  status: Status
+}
 
 declare module '../jobs/job.ts' {
   interface JobPayloads {
     'akismet.report': { commentId: number }
-  }
-}
-
-type Sent = Pick<Draft, 'source' | 'parentId' | 'userAgent'> & { author: ReturnType<typeof authorOfComment> }
-
-/** Nothing for a comment with no IP address, which Akismet requires, or one that the public could never read. */
-async function fieldsOf(context: Context, thread: Thread, sent: Sent): Promise<AkismetFields | undefined> {
-  const { author, source, parentId, userAgent } = sent
-  if (!author.ip || (await readableBy(context, [thread], { locale: 'en' })).size === 0) return undefined
-  return {
-    blog: context.sites.find(thread.site)?.origins[0] ?? context.url,
-    permalink: thread.url,
-    user_ip: author.ip,
-    user_agent: userAgent,
-    comment_type: parentId ? 'reply' : 'comment',
-    comment_author: author.name,
-    comment_author_email: author.email,
-    comment_author_url: author.website,
-    comment_content: source,
+    'akismet.recheck': Recheck
   }
 }
 
 export async function askAkismet(context: Context, { stage, draft }: Review): Promise<Verdict | undefined> {
   const { akismet } = context.settings.moderation
   if (!akismet || stage === 'confirm' || draft.status === 'spam') return undefined
-  const source = `${titleOfDraft(draft)}\n\n${draft.source}`.trim()
-  const fields = await fieldsOf(context, draft.thread, { ...draft, source })
+  const fields = await fieldsOfDraft(context, draft)
   if (!fields) return undefined
   try {
-    draft.extras.akismet = await checkComment(akismet, { ...fields, recheck_reason: stage === 'edit' ? 'edit' : null })
-    return draft.extras.akismet === 'spam' ? { status: 'spam', reason: 'akismet' } : undefined
+    const client = new AkismetClient(akismet, context.log)
+    const { verdict, recheckSeconds } = await client.check({
+      ...fields,
+      recheck_reason: stage === 'edit' ? 'edit' : null,
+    })
+    draft.extras.akismet = verdict
+    if (recheckSeconds !== undefined) draft.extras.akismetRecheckAt = Date.now() + recheckSeconds * 1000
+    return verdict === 'spam' ? { status: 'spam', reason: 'akismet' } : undefined
   } catch (error) {
     context.log.warn({}, `A comment is held because Akismet could not check it: ${describeError(error)}`)
     return { status: 'pending', reason: 'akismetDown' }
   }
 }
 
-/** The job looks at how the comment stands when it runs, so a decision that was undone is corrected or never sent. */
+function reviewOf(sql: Sql, commentId: number): Promise<Selectable<Tables['mh_reviews']> | undefined> {
+  return sql.selectFrom('mh_reviews').selectAll().where('comment_id', '=', commentId).executeTakeFirst()
+}
+
+/** It looks at how the comment stands when it runs, so a decision that was undone is corrected or never sent. */
+async function report(context: Context, client: AkismetClient, commentId: number): Promise<void> {
+  const { sql } = context.db
+  const found = await loadComment(context, commentId)
+  const status = found?.comment.status
+  if (!found || (status !== 'spam' && status !== 'published')) return
+  const review = await reviewOf(sql, commentId)
+  const verdict = status === 'spam' ? 'spam' : 'ham'
+  if (verdict === (review?.akismet ?? 'ham')) return
+  const fields = await fieldsOfComment(context, found, review?.user_agent ?? null)
+  if (!fields) return
+  await client.submit(verdict, fields)
+  await sql
+    .insertInto('mh_reviews')
+    .values({ comment_id: commentId, reasons: '[]', akismet: verdict })
+    .onConflict((conflict) => conflict.column('comment_id').doUpdateSet({ akismet: verdict }))
+    .execute()
+}
+
+async function recheck(context: Context, client: AkismetClient, { commentId, dueAt, status }: Recheck): Promise<void> {
+  if (dueAt > Date.now()) throw new Postpone(dueAt - Date.now())
+  const found = await loadComment(context, commentId)
+  if (found?.comment.status !== status) return
+  const review = await reviewOf(context.db.sql, commentId)
+  const fields = await fieldsOfComment(context, found, review?.user_agent ?? null)
+  if (!fields || (await client.check({ ...fields, recheck_reason: 'recheck' })).verdict === 'ham') return
+  await context.db.write(async (tx) => {
+    await touchThread(context, tx, found.thread.id)
+    const now = await tx.selectFrom('mh_comments').select('status').where('id', '=', commentId).executeTakeFirst()
+    if (now?.status !== status) return
+    const changes = { akismet: 'spam', reasons: JSON.stringify(['akismet']) } as const
+    await tx.updateTable('mh_reviews').set(changes).where('comment_id', '=', commentId).execute()
+    await changeStatus(context, tx, found.thread, commentId, 'spam')
+  })
+}
+
+/** Tells Akismet of its mistakes, and asks again where it wanted more time. */
 export function reportToAkismet(context: Context): void {
-  const { settings, events, jobs, db } = context
-  const { akismet } = settings.moderation
-  if (!akismet) return
+  const { settings, events, jobs, log } = context
+  if (!settings.moderation.akismet) return
+  const client = new AkismetClient(settings.moderation.akismet, log)
   events.during('comment.statusChanged', async (tx, { comment }) => {
     if (comment.status !== 'removed') await jobs.enqueue(tx, 'akismet.report', { commentId: comment.id })
   })
-
-  jobs.handle('akismet.report', async ({ commentId }) => {
-    const { comment, thread } = (await loadComment(context, commentId)) ?? {}
-    if (!comment || !thread || (comment.status !== 'spam' && comment.status !== 'published')) return
-    const review = await db.sql
-      .selectFrom('mh_reviews')
-      .selectAll()
-      .where('comment_id', '=', commentId)
-      .executeTakeFirst()
-    const verdict = comment.status === 'spam' ? 'spam' : 'ham'
-    if (verdict === (review?.akismet ?? 'ham')) return
-    const { source, parentId } = comment
-    const sent = { source, parentId, author: authorOfComment(comment), userAgent: review?.user_agent ?? null }
-    const fields = await fieldsOf(context, thread, sent)
-    if (!fields) return
-    await submitVerdict(akismet, verdict, { ...fields, comment_date_gmt: comment.createdAt.toISOString() })
-    await db.sql
-      .insertInto('mh_reviews')
-      .values({ comment_id: commentId, reasons: '[]', akismet: verdict })
-      .onConflict((conflict) => conflict.column('comment_id').doUpdateSet({ akismet: verdict }))
-      .execute()
-  })
+  for (const event of ['comment.posted', 'comment.edited'] as const) {
+    events.during(event, async (tx, { comment: { id, status }, draft }) => {
+      const dueAt = draft.extras.akismetRecheckAt
+      if (typeof dueAt === 'number') await jobs.enqueue(tx, 'akismet.recheck', { commentId: id, dueAt, status })
+    })
+  }
+  jobs.handle('akismet.report', ({ commentId }) => report(context, client, commentId))
+  jobs.handle('akismet.recheck', (payload) => recheck(context, client, payload))
 }
