@@ -37,7 +37,7 @@ export async function createApiKey(sql: Sql, personId: string, text: string): Pr
     throw new MoothallError('too_many_keys', message, { status: 409, params: { count: MAX_KEYS } })
   }
   const [key, createdAt] = [newSecret(API_KEY_PREFIX), new Date()]
-  const shown = { name: validName(text), ending: key.slice(-4) }
+  const shown = { name: validName(text, 'key'), ending: key.slice(-4) }
   const { id } = await sql
     .insertInto('mh_api_keys')
     .values({ ...shown, person_id: personId, digest: digestOf(key), created_at: createdAt.getTime() })

@@ -6,12 +6,19 @@ export const MAX_NAME_LENGTH = 100
 const MAX_ADDRESS_LENGTH = 2000
 const VISIBLE = /[^\s\p{Default_Ignorable_Code_Point}]/u
 
-/** The name of a person, a group or a key. */
-export function validName(text: string): string {
+const NAME_MISSING = {
+  person: ['name_required', 'Give your name.'],
+  group: ['group_name_required', 'Give the group a name.'],
+  key: ['key_name_required', 'Give the key a name.'],
+} as const
+
+export function validName(text: string, of: keyof typeof NAME_MISSING = 'person'): string {
   const name = cleanLine(text)
-  if (VISIBLE.test(name) && countCharacters(name) <= MAX_NAME_LENGTH) return name
-  const message = `Give a name of up to ${MAX_NAME_LENGTH} characters.`
-  throw new MoothallError('invalid_name', message, { field: 'name', params: { count: MAX_NAME_LENGTH } })
+  const [code, advice] = NAME_MISSING[of]
+  if (!VISIBLE.test(name)) throw new MoothallError(code, advice, { field: 'name' })
+  if (countCharacters(name) <= MAX_NAME_LENGTH) return name
+  const message = `A name can have ${MAX_NAME_LENGTH} characters at most.`
+  throw new MoothallError('name_too_long', message, { field: 'name', params: { max: MAX_NAME_LENGTH } })
 }
 
 /** A name from a host or a provider, which must serve whatever it is like. */

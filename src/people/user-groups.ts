@@ -40,7 +40,7 @@ export function userGroupsOf(sql: Sql, personId: string): Promise<UserGroup[]> {
 
 async function freeName(context: Context, tx: Tx, text: string, id?: number): Promise<string> {
   await lockPeople(context, tx)
-  const name = validName(text)
+  const name = validName(text, 'group')
   const groups = await tx.selectFrom('mh_user_groups').selectAll().execute()
   if (!groups.some((group) => group.id !== id && group.name.toLowerCase() === name.toLowerCase())) return name
   throw new MoothallError('user_group_exists', 'Another user group has that name.', { status: 409, field: 'name' })

@@ -27,6 +27,19 @@ onEachDatabase('people', (dialect) => {
     })
   })
 
+  it('tells a missing name from a long one, in words that fit what is being named', async () => {
+    const { app, act } = await start()
+    const { id } = await addPerson(app)
+    const codeOf = (attempt) => attempt.catch((error) => error.code)
+    expect(await codeOf(act(people.changePerson, id, { name: '\u200b' }))).toBe('name_required')
+    const { headers } = await signIn(app)
+    const answerTo = async (name, language) =>
+      (await app.request('/account/keys', { form: { name }, headers: { ...headers, 'accept-language': language } }))
+        .text
+    expect(await answerTo(' ', 'en')).toContain('Give the key a name.')
+    expect(await answerTo('x'.repeat(101), 'de')).toContain('höchstens 100 Zeichen')
+  })
+
   it('finds a person by a verified address only, which a claim cannot block', async () => {
     const { app, sql } = await start()
     const claimant = await addPerson(app, { email: 'ada@example.com', emailVerified: false })

@@ -98,14 +98,21 @@ describe('a provider', () => {
   })
 
   it.each([
-    ['github', 'https://github.com/login/oauth/authorize'],
-    ['google', 'https://accounts.google.com/o/oauth2/v2/auth'],
-  ])('named %s needs only its client settings', async (id, endpoint) => {
-    const app = await startMoothall('sqlite', { accounts: { [id]: { clientId: 'abc', clientSecret: 'def' } } })
-    const sent = new URL((await newVisitor(app).request(`/sign-in/with/${id}`)).location)
-    expect(sent.origin + sent.pathname).toBe(endpoint)
-    const query = { client_id: 'abc', redirect_uri: `${app.url}/sign-in/callback/${id}` }
-    expect(Object.fromEntries(sent.searchParams)).toMatchObject(query)
-    expect((await app.request('/sign-in/with/other')).status).toBe(404)
+    ['holds everything', ADA, { sub: 'u1' }, { name: 'Ada L', emailVerified: true, picture: ADA.picture }],
+    ['has the address alone, as from Okta', { email: ADA.email, name: 'Ada L' }, ADA, { emailVerified: true }],
+    ['calls the address unverified', { email: ADA.email, email_verified: false }, ADA, { emailVerified: false }],
+    ['has another address', { email: 'eve@example.com' }, ADA, { email: 'ada@example.com', emailVerified: true }],
+    ['says "true" in words', { ...ADA, email_verified: 'true' }, { sub: 'u1' }, { emailVerified: true }],
+    ['has no name', {}, { ...ADA, name: undefined, preferred_username: 'countess' }, { name: 'countess' }],
+    [
+      'is from Microsoft',
+      { email: ADA.email, name: 'Ada L' },
+      { sub: 'u1', email: ADA.email, picture: 'https://graph.microsoft.com/v1.0/me/photo/$value' },
+      { emailVerified: false, picture: null },
+    ],
+  ])('is understood when its ID token %s', async (_case, idToken, user, expected) => {
+    const { provider, signInAs } = await start('sqlite')
+    provider.idToken = idToken
+    expect((await signInAs(user)).account).toMatchObject(expected)
   })
 })

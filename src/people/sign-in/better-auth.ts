@@ -1,12 +1,13 @@
 import { randomUUID } from 'node:crypto'
 import { type BetterAuthOptions, betterAuth } from 'better-auth'
-import { genericOAuth } from 'better-auth/plugins/generic-oauth'
+import { type GenericOAuthConfig, genericOAuth } from 'better-auth/plugins/generic-oauth'
 import { magicLink } from 'better-auth/plugins/magic-link'
 import type { Context } from '../../context/index.ts'
 import { normalEmail } from '../../mailer/index.ts'
 import { usableName, webAddressOf } from '../fields.ts'
 import { TICKET_MS } from '../tickets.ts'
 import { AUTH_TABLES, authDatabase } from './auth-storage.ts'
+import { discoveryUrlOf, oidcProfile } from './oidc-profile.ts'
 
 const HANDOVER_SECONDS = 60
 const NO_TOKENS = { accessToken: null, refreshToken: null, idToken: null }
@@ -102,15 +103,16 @@ export interface ProviderAuth {
   finish(callback: Request): Promise<Hop & { sessionToken?: string }>
 }
 
-function providerOptions({ settings: { accounts } }: Context, id: string): BetterAuthOptions {
+function providerOptions({ settings: { accounts }, log }: Context, id: string): BetterAuthOptions {
   const disableSignUp = !accounts.signUp
   const oidc = accounts.oidc.find((provider) => provider.id === id)
   if (!oidc) return { socialProviders: { [id]: { ...accounts[id === 'github' ? id : 'google'], disableSignUp } } }
   const { issuer, clientId, clientSecret, scopes, authentication } = oidc
-  const config = {
+  const config: GenericOAuthConfig = {
     providerId: id,
-    discoveryUrl: `${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`,
+    discoveryUrl: discoveryUrlOf(issuer),
     requireIdTokenVerification: true,
+    getUserInfo: (tokens) => oidcProfile(issuer, tokens, log),
     clientId,
     clientSecret,
     authentication: clientSecret ? authentication : undefined,
