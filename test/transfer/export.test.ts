@@ -152,3 +152,11 @@ test('an export is private, and replaces no file unasked', async () => {
   await expect(exportFile(context, join(path, 'x'))).rejects.toThrow('Cannot write')
   expect(await exportFile(context, path, { force: true })).toMatchObject({ comments: 0 })
 })
+
+test('an export is still known after a program has put its keys in another order', async () => {
+  const [from, into] = [await startSite(), await startSite()]
+  await from.import(TWO_COMMENTS)
+  const text = (await exported(from)).toString().replace(/^\{("format":"moothall"),(.*)\}/, '{$2,$1}')
+  expect(text).toMatch(/^\{"version"/)
+  expect(await into.import(text)).toMatchObject({ format: 'moothall', comments: 2 })
+})

@@ -156,3 +156,11 @@ test('an archive needs a group, and says where it is cut short', async () => {
   const whole = mbox(message(1), message(2))
   await expect(site.import(whole.slice(0, whole.lastIndexOf('Soup')), LIST)).rejects.toThrow('message at line 9')
 })
+
+test('an mbox from the classic Mac OS is read, and a terminal’s colour codes are left out', async () => {
+  const site = await startSite()
+  const more = ['Content-Type: text/plain; charset=iso-8859-1']
+  const text = mbox(message(1, { more, body: 'Café' }), message(2, { more, replyTo: 1, body: '\x1b[31mError\x1b[0m' }))
+  await site.import(Buffer.from(text.replaceAll('\n', '\r'), 'latin1'), LIST)
+  expect(await site.outline()).toEqual(['Café', '-Error'])
+})

@@ -119,3 +119,8 @@ describe('dates', () => {
     expect(() => timeZone('Mars/Olympus')).toThrow('--time-zone')
   })
 })
+
+test('a status may be typed with a full stop or in full-width letters', async () => {
+  const { comments } = await recordsOf('url,status,body\n/a,Spam.,One\n/a,ｐｅｎｄｉｎｇ,Two')
+  expect(comments.map(({ status }) => status)).toEqual(['spam', 'pending'])
+})

@@ -58,6 +58,12 @@ test('lists and counts an object’s comments in django-comments-xtd’s shape, 
   expect((await site.request('/comments/api/blog-post/8/')).json).toEqual([])
 })
 
+test('an app’s label keeps its capitals', async () => {
+  const site = await start()
+  await site.import('target_type,target_key,body\nMyBlog.post,1,Hello')
+  expect((await site.request('/comments/api/MyBlog-Post/1/count/')).json).toEqual({ count: 1 })
+})
+
 test('an object that the reader may not see has no list', async () => {
   const site = await start()
   site.context.comments.targetTypes.set('blog.post', {

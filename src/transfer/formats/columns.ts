@@ -59,6 +59,11 @@ const NOTHING = /^(null|none|nan|n\/a|#n\/a|\\N|-)$/i
 
 const present = (cell: string | undefined): string | undefined => (cell && !NOTHING.test(cell) ? cell : undefined)
 
+function statusOf(cell: string): Status | undefined {
+  const word = cell.normalize('NFKC').replace(/\.$/, '')
+  return STATUSES.find(([, words]) => words.test(word))?.[0]
+}
+
 /** Spreadsheets and data frames write the number 1234 as 1234.0 or 1,234. */
 function plainNumber(cell: string | undefined): string | undefined {
   const whole = present(cell)
@@ -140,7 +145,7 @@ export async function readRows(name: string, scan: RowScan, sink: Sink, options:
   function take(row: Row, where: string): void {
     const [written, state] = [present(row.created_at), plainNumber(row.status)]
     const [createdAt, editedAt] = [dateOf(written), dateOf(present(row.edited_at))]
-    const status = state ? STATUSES.find(([, words]) => words.test(state))?.[0] : 'published'
+    const status = state ? statusOf(state) : 'published'
     if (!row.body && status !== 'removed') sink.skip('no text', where)
     else if (!status) sink.skip('unknown status', `${where}: "${state}"`)
     else if (written && createdAt === undefined) sink.skip('unreadable date', `${where}: "${written}"`)

@@ -33,7 +33,7 @@ export type Value = string | number | boolean | null
 export type Line = z.output<typeof marker> | Value[] | string
 
 export function isArchive(head: string): boolean {
-  return /^\s*\{\s*"format"\s*:\s*"moothall"/.test(head)
+  return /^\s*\{[^{}\n]{0,200}"format"\s*:\s*"moothall"/.test(head)
 }
 
 export function damaged(name: string, fault: string): MoothallError {

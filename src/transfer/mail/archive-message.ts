@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from 'node:util'
 import { decodeHeader, extractReply, type Message } from '../../inbox/reading/index.ts'
 import type { AuthorRecord } from '../importing/records.ts'
 
@@ -67,6 +68,6 @@ export function textsOf(message: Message): { whole: string; own: string } {
   const text = main.replace(HTML_DROPPED, '')
   const { reply, hasOwnText } = text === message.text ? message : extractReply(text)
   const links = scrubbedLinks(notices)
-  const finish = (body: string): string => [asMarkdown(body), ...links].join('\n\n').trim()
+  const finish = (body: string): string => [asMarkdown(stripVTControlCharacters(body)), ...links].join('\n\n').trim()
   return { whole: finish(text), own: finish(hasOwnText ? reply : text) }
 }

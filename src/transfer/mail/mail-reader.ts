@@ -23,8 +23,12 @@ export function looksLikeMail(head: string): boolean {
 async function* bytesOf(input: Input, encodingChosen: boolean): AsyncGenerator<Buffer> {
   const head = (await input.source.head(256 * 1024)).toString('latin1')
   const namesOwn = !head.slice(0, 8).includes('\0') && /^content-type:.*charset/im.test(head)
-  if (namesOwn && !encodingChosen) yield* input.source.bytes()
-  else for await (const chunk of (await input.text()).chunks()) yield Buffer.from(chunk)
+  if (!namesOwn || encodingChosen) for await (const chunk of (await input.text()).chunks()) yield Buffer.from(chunk)
+  else if (head.includes('\n')) yield* input.source.bytes()
+  // Mail programs for the classic Mac OS end each line with a carriage return alone.
+  else
+    for await (const chunk of input.source.bytes())
+      yield Buffer.from(chunk.map((byte) => (byte === 0x0d ? 0x0a : byte)))
 }
 
 /** Stages each message as a page of its own. Which of them start discussions is decided once all have been read. */

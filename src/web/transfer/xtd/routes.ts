@@ -47,7 +47,8 @@ const reportBody = z.object({ comment: commentId, flag: z.literal('report') })
 
 function threadOf({ context, viewer }: Call, type: string, key: string): Promise<Thread> {
   if (type === PAGE || !type) throw noSuchThread()
-  return findThread(context, { type: type.toLowerCase(), key }, viewer)
+  // To Django, case matters in an app's label and not in a model's name.
+  return findThread(context, { type: type.replace(/[^.]*$/, (model) => model.toLowerCase()), key }, viewer)
 }
 
 function threadInPath(call: Call): Promise<Thread> {
