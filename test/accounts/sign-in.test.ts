@@ -188,3 +188,14 @@ describe('the ways in', () => {
     expect(await app.context.db.sql.selectFrom('mh_sessions').selectAll().execute()).toEqual([])
   })
 })
+
+it.each(['/sign-in/link/old', '/reset-password/old'])(
+  'the dead link %s leads to where a new one is had',
+  async (path) => {
+    const app = await startMoothall()
+    expect(await app.request(path)).toMatchObject({
+      status: 410,
+      text: expect.stringContaining(`href="${app.url}/sign-in"`),
+    })
+  },
+)

@@ -42,6 +42,7 @@ test.each([
 })
 
 test.each([
+  ['imaps://a:hunter2@mail.example/Talk', /\?folder=/],
   ['imap+ssl://a:hunter2@mail.example?archive=inbox', /archive folder is the one/],
   ['imap+ssl://a:hunter2@mail.example?folder=Talk&archive=Talk/', /archive folder is the one/],
   ['imap+ssl://a:hunter2@mail.example?archive=Old&delete=1', /either/],

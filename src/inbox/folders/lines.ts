@@ -14,7 +14,7 @@ export interface Entry {
   end: number
 }
 
-export const NEWLINE = 0x0a
+const NEWLINE = 0x0a
 
 /** Gives the lines a batch at a time. What a line has beyond `maxBytes` may be dropped. */
 export async function* readLines(chunks: Chunks, maxBytes: number): AsyncGenerator<Line[]> {

@@ -37,7 +37,7 @@ export function transportOptions(context: Context, mailbox: Mailbox, signal: Abo
 }
 
 /** A server may repeat what it was sent. */
-export function describeFailure(error: unknown, location: Location | undefined): string {
+function describeFailure(error: unknown, location: Location | undefined): string {
   const { password, oauth } = location && 'password' in location ? location : { password: '', oauth: undefined }
   const secrets = [oauth ? '' : password, oauth?.grant.client_secret, oauth?.grant.refresh_token]
   const hide = (text: string, secret = ''): string => (secret.length > 3 ? text.replaceAll(secret, '***') : text)

@@ -89,7 +89,8 @@ export function archiveIsSource(): MoothallError {
 function serverOf(url: URL, [, protocol, suffix, provider]: RegExpExecArray): Server {
   const transport = protocol === 'pop3' ? 'pop3' : 'imap'
   if (!url.username || !url.hostname || url.pathname.length > 1 || !(url.password || provider)) {
-    throw invalidUri(`Write it as ${url.protocol}//user:password@host. ${ENCODING_ADVICE}`)
+    const folder = transport === 'imap' && url.pathname.length > 1 ? ', and name a folder by adding ?folder=Name' : ''
+    throw invalidUri(`Write it as ${url.protocol}//user:password@host${folder}. ${ENCODING_ADVICE}`)
   }
   checkOptions(url, provider ? OAUTH_OPTIONS : transport === 'imap' ? IMAP_OPTIONS : POP3_OPTIONS)
   const host = url.hostname.replace(/^\[|\]$/g, '').toLowerCase()

@@ -13,9 +13,12 @@ export { sessionCookieName } from './credentials.ts'
 
 const LAST = 100
 const ENTRY_PAGES = /^\/(sign-in|sign-up|reset-password|setup)(\/|$)/
+/** Such a link may have expired, and is no place to come back to. */
+const MAILED_LINKS = /^\/(sign-in\/link|reset-password)\/./
 
 function accountLink({ viewer, path, url, request, t }: Call): { path: string; label: string }[] {
   if (viewer.person) return [{ path: '/account', label: t('accounts.account') }]
+  if (MAILED_LINKS.test(path)) return [{ path: '/sign-in', label: t('accounts.signIn') }]
   if (ENTRY_PAGES.test(path)) return []
   const query = request.method === 'GET' ? `?${new URLSearchParams({ next: url.href })}` : ''
   return [{ path: `/sign-in${query}`, label: t('accounts.signIn') }]
