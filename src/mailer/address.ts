@@ -6,8 +6,11 @@ const MAX_LENGTH = 254
 const LOCAL_PART = /^(?=.{1,64}$)[\p{L}\p{M}\p{N}!#$%&'*+/=?^_`{|}~-]+(\.[\p{L}\p{M}\p{N}!#$%&'*+/=?^_`{|}~-]+)*$/u
 const DOMAIN = /^([a-z0-9]([a-z0-9-]*[a-z0-9])?\.)+[a-z][a-z0-9-]*[a-z0-9]$/
 
+const ALREADY_NORMAL = /^(?=[^@]{1,64}@)[a-z0-9_+-]+(\.[a-z0-9_+-]+)*@([a-z0-9]+(-[a-z0-9]+)*\.)+[a-z]{2,}$/
+
 /** One spelling for each address: small letters, and the domain in ASCII. Gives undefined for what is no address. */
 export function normalEmail(text: string): string | undefined {
+  if (text.length < MAX_LENGTH && ALREADY_NORMAL.test(text)) return text
   const [local = '', domain = '', ...rest] = text.trim().normalize().toLowerCase().split('@')
   if (rest.length > 0 || local.length + domain.length >= MAX_LENGTH || /[/?#%\\\s]/.test(domain)) return undefined
   const ascii = domainToASCII(domain)

@@ -1,6 +1,7 @@
 import { runInNewContext } from 'node:vm'
 import MarkdownIt from 'markdown-it'
 import { describeError, MoothallError, systemCode } from '../errors/index.ts'
+import { isProse } from './prose.ts'
 import { escapeHtml } from './text.ts'
 
 export type Language = (source: string) => string | Promise<string>
@@ -46,7 +47,7 @@ async function restructuredText(source: string): Promise<string> {
 }
 
 export const languages: Record<string, Language> = {
-  markdown: (source) => markdown.render(source),
+  markdown: (source) => (isProse(source) ? paragraphs(source, (text) => text) : markdown.render(source)),
   restructuredtext: restructuredText,
   linebreaks: (source) => paragraphs(source, withLinks),
   plain: (source) => paragraphs(source, escapeHtml),

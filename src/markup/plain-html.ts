@@ -9,7 +9,7 @@ const IS_BLOCK = new RegExp(`^(?:${BLOCK})$`)
 const VALUE = String.raw`(?:[^"<>&\p{Cc}]|&amp;)`
 const LINK = `<a( href="https?://[a-z0-9]${VALUE}*")( rel="[a-z ]+")?( title="[a-zA-Z0-9]${VALUE}*")?>`
 const PIECE = new RegExp(
-  String.raw`[^<>&\0]+|&(?:amp|lt|gt|quot);|<br(?: ?/)?>|</?(${INLINE}|${BLOCK})>|</(a)>|${LINK}`,
+  String.raw`[^<>&\0]+|&(?:amp|lt|gt|quot|#39);|<br(?: ?/)?>|</?(${INLINE}|${BLOCK})>|</(a)>|${LINK}`,
   'yu',
 )
 
@@ -27,7 +27,7 @@ export function tidyPlainHtml(html: string): string | undefined {
     const [piece, bare, linkEnd, href, rel, title = ''] = match
     const name = bare ?? linkEnd ?? (href && 'a')
     if (!name) {
-      tidy += piece === '&quot;' ? '"' : piece.startsWith('<') ? '<br />' : piece
+      tidy += piece === '&quot;' ? '"' : piece === '&#39;' ? "'" : piece.startsWith('<') ? '<br />' : piece
       continue
     }
     if (piece[1] === '/') {

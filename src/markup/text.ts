@@ -2,6 +2,7 @@ const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;'
 const UNESCAPES = Object.fromEntries(Object.entries(ESCAPES).map(([character, entity]) => [entity, character]))
 /** Control characters, and the bidi overrides that would reorder the text after a name. */
 const DISTURBING = /[\p{Cc}\u202A-\u202E\u2066-\u2069]/gu
+const PLAIN_WORDS = /^[!-~]+( [!-~]+){0,9}$/
 const graphemes = new Intl.Segmenter()
 
 export function escapeHtml(text: string): string {
@@ -21,6 +22,7 @@ function shorten(text: string, maxLength: number): string {
 
 /** A name or a title: one line of plain text, cut to a length. */
 export function cleanLine(text: string, maxLength = Infinity): string {
+  if (text.length <= maxLength && PLAIN_WORDS.test(text)) return text
   return shorten(text.toWellFormed().replace(/\s+/g, ' ').replace(DISTURBING, '').trim(), maxLength)
 }
 

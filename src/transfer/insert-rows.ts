@@ -11,11 +11,13 @@ export async function insertRows(
   rows: unknown[][],
   { orIgnore = false } = {},
 ): Promise<void> {
+  const [into, names] = [sql.table(table), sql.join(columns.map((name) => sql.id(name)))]
+  const start = sql`insert into ${into} (${names}) values`.compile(tx).sql
+  const numbered = sql`${null}`.compile(tx).sql !== '?'
   function statement(count: number): string {
-    const names = sql.join(columns.map((name) => sql.id(name)))
-    const tuples = sql.join(Array(count).fill(sql`(${sql.join(columns.map(() => null))})`))
-    const conflict = sql.raw(orIgnore ? 'on conflict do nothing' : '')
-    return sql`insert into ${sql.table(table)} (${names}) values ${tuples} ${conflict}`.compile(tx).sql
+    let position = 0
+    const tuples = Array.from({ length: count }, () => `(${columns.map(() => (numbered ? `$${++position}` : '?'))})`)
+    return `${start} ${tuples} ${orIgnore ? 'on conflict do nothing' : ''}`
   }
 
   const rowsAtOnce = Math.ceil(VALUES_PER_STATEMENT / columns.length)

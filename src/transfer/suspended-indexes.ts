@@ -32,6 +32,8 @@ async function resume(db: Database, suspendedBy = Number.MAX_SAFE_INTEGER): Prom
         .where('name', '=', name)
         .returning('definition')
         .executeTakeFirst()
+      // Lets SQLite sort on a second core.
+      await sql`pragma threads = 2`.execute(tx)
       if (own) await sql.raw(own.definition).execute(tx)
       const others = await tx.selectFrom('mh_suspended_indexes').select('name').execute()
       if (others.length === 0) await tx.schema.dropIndex(STAND_IN).ifExists().execute()

@@ -66,6 +66,7 @@ function statusOf(cell: string): Status | undefined {
 
 /** Spreadsheets and data frames write the number 1234 as 1234.0 or 1,234. */
 function plainNumber(cell: string | undefined): string | undefined {
+  if (!cell || /^\d+$/.test(cell)) return cell || undefined
   const whole = present(cell)
     ?.replace(/[０-９]/g, (digit) => digit.normalize('NFKC'))
     .replace(/^(\d+)[.,]0{1,2}$/, '$1')

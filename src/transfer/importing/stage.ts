@@ -9,6 +9,7 @@ import type {
   Sink,
   SkipReason,
 } from './records.ts'
+import { Spool } from './spool.ts'
 import type { Tally } from './tally.ts'
 
 export const MAX_BODY_CHARACTERS = 1_000_000
@@ -19,7 +20,7 @@ const SCHEMA = `
   pragma synchronous = off;
   create table pages (number integer primary key, id text not null unique, data text, thread integer);
   create table authors (id text primary key, data text not null) without rowid;
-  create table comments (number integer primary key, page integer, id text, parent text, created integer, data text, body text);
+  create table comments (number integer primary key, page integer, id text, parent text, created integer);
   create table threading (id text primary key, parent text, follow_up integer not null) without rowid;
   create table reactions (comment text, author text, kind text, created integer, primary key (comment, author, kind)) without rowid;
   begin`
@@ -41,6 +42,9 @@ export class Stage implements Sink {
   readonly blockedDomains = new Set<string>()
   // With no name, SQLite makes a temporary file that goes when the process does, however it ends.
   readonly #database = new Sqlite('').exec(SCHEMA)
+  /** Each comment's content, under its number. In the table it would cost several times as much to put and get. */
+  readonly #contents = new Spool()
+  readonly #replaced = new Map<number, number>()
   readonly #statements = new Map<string, Sqlite.Statement>()
   readonly #pages = new Map<string, StagedPage>()
   readonly #tally: Tally
@@ -96,8 +100,8 @@ export class Stage implements Sink {
     }
     this.#tally.read++
     const pageNumber = page === undefined ? null : this.#page(page).number
-    const insert = this.sql('insert into comments values (null, ?, ?, ?, ?, ?, ?)')
-    insert.run(pageNumber, id ?? null, parentId ?? null, createdAt ?? null, pack(comment), body)
+    const insert = this.sql('insert into comments values (?, ?, ?, ?, ?)')
+    insert.run(this.#contents.add(pack(comment)), pageNumber, id ?? null, parentId ?? null, createdAt ?? null)
   }
 
   threading(commentId: string, parentId: string | undefined, followUp: boolean): void {
@@ -193,13 +197,16 @@ export class Stage implements Sink {
   }
 
   content(number: number): Content {
-    const [data, body] =
-      this.sql<[string, string]>('select data, body from comments where number = ?').raw().get(number) ?? []
-    const content = unpack(data ?? '[]', body ?? '')
+    const content = unpack(this.#contents.get(this.#replaced.get(number) ?? number))
     if (content.author === undefined) return content
     const author = this.#authorOf(content.author)
     for (const field of ['name', 'email', 'website'] as const) content[field] ??= author[field]
     return content
+  }
+
+  /** Only once every comment has been given. */
+  replaceBody(number: number, body: string): void {
+    this.#replaced.set(number, this.#contents.add(pack({ ...unpack(this.#contents.get(number)), body })))
   }
 
   wantsFollowUps(id: string): boolean {
@@ -214,5 +221,6 @@ export class Stage implements Sink {
 
   close(): void {
     this.#database.close()
+    this.#contents.close()
   }
 }

@@ -78,12 +78,16 @@ export async function planDiscussions(sql: Sql, stage: Stage, groupId: number | 
   }
 
   // Quoted history is worth keeping only where the message that it quotes is not there.
-  const withHistory = stage.sql(`update comments set parent = null, body = coalesce(
-    (select whole from mail where mail.id = comments.id and length(whole) <= ${MAX_BODY_CHARACTERS}), body) where number = ?`)
+  const wholeOf = stage.sql<string | null>('select whole from comments join mail using (id) where number = ?').pluck()
+  function startWithHistory(number: number): void {
+    const whole = wholeOf.get(number)
+    if (typeof whole === 'string' && whole.length <= MAX_BODY_CHARACTERS) stage.replaceBody(number, whole)
+    setParent.run(null, number)
+  }
   const tree = Int32Array.from(parents)
   for (const index of parentsFirst(tree, dates)) {
     const thread = threads[index] || threads[tree[index] ?? NO_PARENT]
-    if (!thread) withHistory.run(index + 1)
+    if (!thread) startWithHistory(index + 1)
     threads[index] = thread ?? -(index + 1)
     stage.assign(pages[index] ?? 0, threads[index])
   }
