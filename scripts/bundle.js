@@ -5,7 +5,17 @@ import { build } from 'esbuild'
 
 const FOLDER = 'dist/bundle'
 /** What every start needs. The other packages are loaded from node_modules, on first use. */
-const BUNDLED = ['commander', 'hono', 'htmlparser2', 'kysely', 'liquidjs', 'pino', 'zod']
+const BUNDLED = [
+  '@hono/node-server',
+  'commander',
+  'hono',
+  'htmlparser2',
+  'kysely',
+  'liquidjs',
+  'lru-cache',
+  'pino',
+  'zod',
+]
 
 /** `z.locales` would bring in Zod's messages in fifty languages. Its English ones are imported by name. */
 const withoutZodLocales = {
@@ -39,6 +49,7 @@ const { metafile } = await build({
   plugins: [withoutZodLocales],
   // Node keeps the source in memory. Names stay, for stack traces.
   minifyWhitespace: true,
+  minifySyntax: true,
   lineLimit: 200,
   legalComments: 'none',
   metafile: true,

@@ -1,6 +1,7 @@
 import type { SelectQueryBuilder } from 'kysely'
 import type { Sql, Tables } from '../db/index.ts'
 import { MoothallError } from '../errors/index.ts'
+import { naturalOrder } from '../i18n/index.ts'
 
 export interface Folder {
   id: number
@@ -10,8 +11,6 @@ export interface Folder {
   createdAt: Date
   modifiedAt: Date
 }
-
-const byName = new Intl.Collator('en', { numeric: true })
 
 async function read(query: SelectQueryBuilder<Tables, 'mh_folders', object>): Promise<Folder[]> {
   return (await query.selectAll().execute()).map((row) => ({
@@ -62,7 +61,7 @@ export class FolderTree {
   }
 
   private constructor(folders: Folder[]) {
-    this.folders = folders.sort((a, b) => byName.compare(a.name, b.name))
+    this.folders = folders.sort((a, b) => naturalOrder(a.name, b.name))
     this.#byId = new Map(folders.map((folder) => [folder.id, folder]))
     for (const folder of folders) {
       const siblings = this.#byParent.get(folder.parentId)

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { packageFile } from '../config/index.ts'
+import { onFirstUse } from './intl.ts'
 
 /** Text with `{name}` gaps, or one such text for each of the language's plural categories. */
 export type Message = string | Partial<Record<Intl.LDMLPluralRule, string>>
@@ -19,14 +20,14 @@ export function shippedMessages(locale: string): Messages {
 }
 
 export function formatter(locale: string): (message: Message, params: Params) => string {
-  const plurals = new Intl.PluralRules(locale)
-  const numbers = new Intl.NumberFormat(locale)
+  const plurals = onFirstUse(() => new Intl.PluralRules(locale))
+  const numbers = onFirstUse(() => new Intl.NumberFormat(locale))
   return (message, params) => {
     const text =
-      typeof message === 'string' ? message : (message[plurals.select(Number(params.count))] ?? message.other)
+      typeof message === 'string' ? message : (message[plurals().select(Number(params.count))] ?? message.other)
     return (text ?? '').replace(/\{(\w+)\}/g, (gap, name: string) => {
       const value = params[name]
-      return typeof value === 'number' ? numbers.format(value) : String(value ?? gap)
+      return typeof value === 'number' ? numbers().format(value) : String(value ?? gap)
     })
   }
 }

@@ -1,9 +1,11 @@
+import { onFirstUse } from '../i18n/index.ts'
+
 const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' }
 const UNESCAPES = Object.fromEntries(Object.entries(ESCAPES).map(([character, entity]) => [entity, character]))
 /** Control characters, and the bidi overrides that would reorder the text after a name. */
 const DISTURBING = /[\p{Cc}\u202A-\u202E\u2066-\u2069]/gu
 const PLAIN_WORDS = /^[!-~]+( [!-~]+){0,9}$/
-const graphemes = new Intl.Segmenter()
+const graphemes = onFirstUse(() => new Intl.Segmenter())
 
 export function escapeHtml(text: string): string {
   return text.replace(/[&<>"']/g, (character) => ESCAPES[character] ?? character)
@@ -17,7 +19,14 @@ export function countCharacters(text: string): number {
 function shorten(text: string, maxLength: number): string {
   if (countCharacters(text) <= maxLength) return text
   const head = [...text.slice(0, maxLength * 2)].slice(0, maxLength).join('')
-  return `${head.slice(0, graphemes.segment(head).containing(head.length - 1)?.index).trimEnd()}…`
+  return `${head
+    .slice(
+      0,
+      graphemes()
+        .segment(head)
+        .containing(head.length - 1)?.index,
+    )
+    .trimEnd()}…`
 }
 
 /** A name or a title: one line of plain text, cut to a length. */

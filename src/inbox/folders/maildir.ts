@@ -1,14 +1,13 @@
 import { readdir } from 'node:fs/promises'
 import { join } from 'node:path'
 import { MoothallError, systemCode } from '../../errors/index.ts'
+import { naturalOrder } from '../../i18n/index.ts'
 
 export interface MessageFile {
   /** Stays the same when a mail program marks the message as read. */
   key: string
   path: string
 }
-
-const byNumbers = new Intl.Collator('en', { numeric: true }).compare
 
 async function filesIn(folder: string): Promise<string[] | undefined> {
   try {
@@ -37,7 +36,7 @@ export async function listMaildir(folder: string): Promise<MessageFile[]> {
       paths.set(name.replace(/[:;!]2,[A-Za-z]*$/, ''), join(folder, part, name))
     }
   }
-  return [...paths].map(([key, path]) => ({ key, path })).sort((a, b) => byNumbers(a.key, b.key))
+  return [...paths].map(([key, path]) => ({ key, path })).sort((a, b) => naturalOrder(a.key, b.key))
 }
 
 /** An MH folder numbers its messages, and gives a freed number to the next one. */
@@ -45,5 +44,5 @@ export async function listMh(folder: string): Promise<string[]> {
   const names = await filesIn(folder)
   if (!names) throw new MoothallError('not_an_mh_folder', `${folder} is not a folder.`)
   const numbered = names.filter((name) => /^\d+$/.test(name))
-  return numbered.sort(byNumbers).map((name) => join(folder, name))
+  return numbered.sort(naturalOrder).map((name) => join(folder, name))
 }

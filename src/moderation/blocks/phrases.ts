@@ -1,8 +1,10 @@
+import { onFirstUse } from '../../i18n/index.ts'
+
 const UNSPACED = String.raw`\p{scx=Han}\p{scx=Hira}\p{scx=Kana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Mymr}`
 const WORD = String.raw`[\p{L}\p{M}\p{N}]`
 // The segmenter slows down on long text, so it is given a few hundred characters at a time.
 const PIECE = new RegExp(`((?:(?=${WORD})[${UNSPACED}]){1,300})|(?:(?![${UNSPACED}])${WORD})+|\\S`, 'gu')
-const words = new Intl.Segmenter('en', { granularity: 'word' })
+const words = onFirstUse(() => new Intl.Segmenter('en', { granularity: 'word' }))
 
 /** One spelling for every letter case and width, without the characters that cannot be seen. */
 function fold(text: string): string {
@@ -24,7 +26,7 @@ function fold(text: string): string {
  */
 function piecesOf(text: string): string[] {
   return [...fold(text).matchAll(PIECE)].flatMap(([piece, unspaced]) =>
-    unspaced ? Array.from(words.segment(unspaced), ({ segment }) => segment) : ` ${piece}`,
+    unspaced ? Array.from(words().segment(unspaced), ({ segment }) => segment) : ` ${piece}`,
   )
 }
 
