@@ -33,6 +33,12 @@ function summaryText({ headline, sections, notes, steps }: Summary, t: Translate
   return [headline, ...figures, ...block(t('import.notes'), notes), ...block(t('import.next'), next)].join('\n')
 }
 
+/** Says how to go on, and then ends as the signal would have. */
+function onInterrupt(): void {
+  process.stderr.write('\nInterrupted. Run the same command again: it adds only what is missing.\n')
+  process.kill(process.pid, 'SIGINT')
+}
+
 async function run(context: Context, paths: string[], options: ImportOptions, command: Command): Promise<void> {
   const { importFiles, summarize } = await import('../transfer/index.ts')
   const t = context.catalogue.translator(context.catalogue.negotiate())
@@ -40,7 +46,9 @@ async function run(context: Context, paths: string[], options: ImportOptions, co
   setFlagsFromString('--heap-growing-percent=80')
   const onProgress = process.stderr.isTTY ? progressBar(t) : undefined
   const files = paths.map((path) => ({ path, name: path }))
+  if (!options.dryRun) process.once('SIGINT', onInterrupt)
   const report = await importFiles(context, files, { ...options, onProgress }).finally(() => {
+    process.off('SIGINT', onInterrupt)
     if (onProgress) process.stderr.write(CLEAR_LINE)
   })
   print(command, report, summaryText(summarize(context, report, t), t))

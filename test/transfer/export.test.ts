@@ -147,6 +147,7 @@ test('an export is private, and replaces no file unasked', async () => {
   const { context } = await startSite()
   const path = join(temporaryFolder(), 'all.jsonl')
   await exportFile(context, path)
+  expect((await exportFile(context, `${path}.xlsx`)).notes).toEqual([expect.stringContaining('.csv for a spreadsheet')])
   expect(statSync(path).mode & 0o077).toBe(0)
   await expect(exportFile(context, path)).rejects.toThrow('--force')
   await expect(exportFile(context, join(path, 'x'))).rejects.toThrow('Cannot write')

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest'
 import { withImpliedLinks } from '../../src/transfer/formats/implied-links.ts'
 import { withImpliedParagraphs } from '../../src/transfer/formats/implied-paragraphs.ts'
 import { BLOG } from '../support/server.ts'
-import { wordpressComment, wordpressFile, wordpressItem } from './files.ts'
+import { recordsOf, wordpressComment, wordpressFile, wordpressItem } from './files.ts'
 import { startSite } from './site.ts'
 
 describe('WordPress', () => {
@@ -76,4 +76,12 @@ describe('WordPress', () => {
 test('files of two formats are refused together', async () => {
   const site = await startSite()
   await expect(site.import([wordpressFile(), 'url,body\n/a,Hi'])).rejects.toThrow('one format at a time')
+})
+
+test.each([
+  ['{\n  "format": "moothall-backup"\n}', 'moothall restore'],
+  ['-- MySQL dump 10.13\n', 'is a dump of a database'],
+  [Buffer.concat([Buffer.alloc(16), Buffer.from('edda0ced', 'hex'), Buffer.alloc(4000)]), 'is not text'],
+])('a file that is often given by mistake is named for what it is (%#)', async (content, advice) => {
+  await expect(recordsOf(content)).rejects.toThrow(advice)
 })

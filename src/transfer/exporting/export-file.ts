@@ -58,6 +58,11 @@ export async function exportFile(context: Context, file: string, options: Export
   }
 
   const notes = new Set<string>()
+  if (!options.format && format === 'moothall' && !/\.jsonl(\.gz)?$/i.test(file)) {
+    notes.add(
+      "The file is in Moothall's own format, JSON Lines. End its name in .csv for a spreadsheet, or .xml for WordPress.",
+    )
+  }
   function textOf(read: Snapshot): AsyncIterable<string> {
     if (format === 'moothall') return installationText(context, read, notes)
     const rows = commentRows(read, siteId)

@@ -18,6 +18,15 @@ const OTHER_KINDS: [RegExp, string][] = [
   [/^$/, 'is empty'],
   [/^PK\p{Cc}{2}/u, 'is a zip archive or a workbook. Unpack it, or save the sheet as CSV'],
   [/^(BZh\d|.7zXZ|7z..'|Rar!)/, 'is packed with something other than gzip. Unpack it first'],
+  [/^\{\s*"format": ?"moothall-backup"/, 'belongs to a backup. Give its folder to "moothall restore"'],
+  [
+    /^(-- (MySQL|MariaDB|phpMyAdmin|Adminer)|--\n-- PostgreSQL|PGDMP)/,
+    "is a dump of a database. Use the program's own export",
+  ],
+  [
+    /^[^]{0,64}\0/,
+    "is not text. If it is a program's database, use its export or backup command. If it is a workbook, save the sheet as CSV",
+  ],
   [/^<(!doctype html|html)/i, 'is a web page. The download may have ended at a sign-in or error page'],
   [/^- (model|fields):/, 'is a Django dump in YAML. Run dumpdata again with --format json'],
   [/<rss[\s>]/, 'is a feed without comments. In WordPress, use Tools, Export'],
