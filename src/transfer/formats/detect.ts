@@ -24,7 +24,7 @@ const OTHER_KINDS: [RegExp, string][] = [
     "is a dump of a database. Use the program's own export",
   ],
   [
-    /^[^]{0,64}\0/,
+    /^.{0,64}\0/s,
     "is not text. If it is a program's database, use its export or backup command. If it is a workbook, save the sheet as CSV",
   ],
   [/^<(!doctype html|html)/i, 'is a web page. The download may have ended at a sign-in or error page'],
