@@ -2,7 +2,7 @@ import { MoothallError } from '../errors/index.ts'
 import { normalEmail } from '../mailer/index.ts'
 import { cleanLine, countCharacters } from '../markup/index.ts'
 
-export const MAX_NAME_LENGTH = 100
+const MAX_NAME_LENGTH = 100
 const MAX_ADDRESS_LENGTH = 2000
 const VISIBLE = /[^\s\p{Default_Ignorable_Code_Point}]/u
 

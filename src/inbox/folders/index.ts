@@ -1,5 +1,5 @@
 export { splitBabyl } from './babyl.ts'
 export { type Chunks, Collector, type Entry, type Line, readLines } from './lines.ts'
 export { isMaildir, listMaildir, listMh } from './maildir.ts'
-export { looksLikeMbox, type MboxMessage, splitMbox } from './mbox.ts'
+export { looksLikeMbox, splitMbox } from './mbox.ts'
 export { splitMmdf } from './mmdf.ts'

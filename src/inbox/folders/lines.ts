@@ -15,6 +15,8 @@ export interface Entry {
 }
 
 const NEWLINE = 0x0a
+/** A Buffer takes a hundred bytes however short its line, so lines are joined as they come. */
+const LINES_IN_A_BLOCK = 1000
 
 /** Gives the lines a batch at a time. What a line has beyond `maxBytes` may be dropped. */
 export async function* readLines(chunks: Chunks, maxBytes: number): AsyncGenerator<Line[]> {
@@ -49,6 +51,7 @@ export function endOf(line: Line): number {
 
 /** Gathers one message's lines, and stops keeping them once it is known to be too large. */
 export class Collector {
+  readonly #blocks: Buffer[] = []
   readonly #lines: Buffer[] = []
   readonly #maxBytes: number
   #size = 0
@@ -59,6 +62,7 @@ export class Collector {
 
   add(line: Buffer): void {
     if (this.#size > this.#maxBytes + 2) return
+    if (this.#lines.length === LINES_IN_A_BLOCK) this.#blocks.push(Buffer.concat(this.#lines.splice(0)))
     this.#lines.push(line)
     this.#size += line.length
   }
@@ -74,6 +78,6 @@ export class Collector {
   }
 
   bytes(): Buffer {
-    return Buffer.concat(this.#lines, Math.min(this.#size, this.#maxBytes + 1))
+    return Buffer.concat([...this.#blocks, ...this.#lines], Math.min(this.#size, this.#maxBytes + 1))
   }
 }

@@ -6,7 +6,7 @@ import type { Transport, TransportOptions } from './transport.ts'
 import type { Location } from './uri.ts'
 
 export { watchImap } from './imap.ts'
-export type { Transport, TransportOptions, Waiting } from './transport.ts'
+export type { TransportOptions, Waiting } from './transport.ts'
 export { type Location, parseUri, refuseLocalSource, withoutSecrets, withRefreshToken, withSecretsOf } from './uri.ts'
 
 export async function openTransport(location: Location, options: TransportOptions): Promise<Transport> {

@@ -1,4 +1,5 @@
 import { tooComplex } from '../limits.ts'
+import { withLineFeeds } from '../reply/line.ts'
 import { decodeText } from './charset.ts'
 import { decodeWords } from './encoded-words.ts'
 import { decodeFields, type Field, fieldValue, parseFields, startsField } from './fields.ts'
@@ -38,7 +39,7 @@ export function leavesOf(part: Part): Part[] {
 
 export function textOf({ type, parameters, content }: Part): string {
   const charset = parameters.get('charset') ?? (type === 'text/html' ? metaCharset(content) : undefined)
-  const text = decodeText(content, charset).replace(/\r\n?/g, '\n')
+  const text = withLineFeeds(decodeText(content, charset))
   if (type !== 'text/plain' || parameters.get('format')?.toLowerCase() !== 'flowed') return text
   return unflow(text, parameters.get('delsp')?.toLowerCase() === 'yes')
 }

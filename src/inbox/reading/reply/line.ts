@@ -21,6 +21,13 @@ export function splitLines(text: string): Line[] {
   return lines.map((line) => ({ text: line }))
 }
 
+/** Changing the line ends of a text takes memory for each, so they are counted first. */
+export function withLineFeeds(text: string): string {
+  const lineEnd = /\r\n|\r|\n/g
+  for (let count = 1; lineEnd.test(text); count++) checkLineCount(count)
+  return text.replace(/\r\n?/g, '\n')
+}
+
 export function checkLineCount(count: number): void {
   if (count > MAX_LINES) throw tooComplex(`more than ${MAX_LINES} lines of text`)
 }
