@@ -5,7 +5,7 @@ import { temporaryFolder } from '../support/ground.ts'
 import { startMoothall } from '../support/server.ts'
 import { fileOf } from './files.ts'
 
-export async function problemsOf(context) {
+async function problemsOf(context) {
   return (await Promise.all(context.checks.map((check) => check()))).flat()
 }
 

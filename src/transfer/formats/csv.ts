@@ -11,6 +11,8 @@ import { unguardFormula } from './formula-guard.ts'
 const DELIMITERS = [',', ';', '\t', '|']
 const MAX_TITLE_LINES = 50
 const MAX_ROW_BYTES = 32 * 1024 * 1024
+/** Twice a spreadsheet's width. Further delimiters are read as text, since empty cells count towards no size. */
+const MAX_CELLS = 32_768
 const LENIENT: Options = { relax_quotes: true, relax_column_count: true, record_delimiter: '\n', ltrim: true }
 
 interface Header {
@@ -73,6 +75,7 @@ function scanOf(file: TextFile, header: Header): RowScan {
       ...LENIENT,
       delimiter: header.delimiter,
       max_record_size: MAX_ROW_BYTES,
+      ignore_last_delimiters: MAX_CELLS,
       on_record: takeAtOnce,
     })
     try {

@@ -32,7 +32,7 @@ function attempt(text: string): JsonObject | undefined {
 }
 
 /** Allows trailing commas, comments, Python's NaN and raw line breaks in strings. Ids too long for a number become strings. */
-export function parseObject(source: string): JsonObject | undefined {
+function parseObject(source: string): JsonObject | undefined {
   const text = /:\s*-?\d{16}/.test(source)
     ? source.replace(LONG_INTEGER, (whole, digits) => (digits ? `"${digits}"` : whole))
     : source
@@ -92,7 +92,7 @@ export function jsonStart(head: string): number {
 }
 
 /** Streams one object a line. A broken line spoils only itself. */
-export async function readJsonLines(file: TextFile, take: JsonTaker): Promise<void> {
+async function readJsonLines(file: TextFile, take: JsonTaker): Promise<void> {
   for await (const { first, lines, unfinished } of file.lines()) {
     for (const [index, line] of lines.entries()) {
       // trim() also takes the byte-order marks of files that were joined. DOS ends a file with Ctrl-Z.

@@ -15,7 +15,7 @@ export interface NamedFile {
   name: string
 }
 
-export function unreadable(name: string, cause: unknown): MoothallError {
+function unreadable(name: string, cause: unknown): MoothallError {
   const reason = REASONS[systemCode(cause) ?? ''] ?? describeError(cause)
   return new MoothallError('import_unreadable', `Cannot read ${name}: ${reason}.`, { cause })
 }

@@ -9,7 +9,7 @@ export type Row = Record<string, unknown>
 /** Runs a query and gives its rows a batch at a time. Queries may be interleaved. */
 export type Snapshot = <Result = Row>(query: RawBuilder<Result>, batchRows?: number) => AsyncGenerator<Result[]>
 
-export async function sqliteFile(db: Database): Promise<string> {
+async function sqliteFile(db: Database): Promise<string> {
   const { rows } = await sql<{ file: string }>`select file from pragma_database_list where name = 'main'`.execute(
     db.sql,
   )
