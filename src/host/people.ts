@@ -17,29 +17,33 @@ import { parseInput } from '../web/index.ts'
 
 const fate = z.object({ comments: z.enum(['erase', 'anonymise']) })
 
-/** These act as the host. `person` is a person's id, handle or verified email address. */
+/** A person, or their id, handle or verified email address. */
+type PersonName = Pick<Person, 'id'> | string
+
+/** These act as the host. */
 export interface PeopleCalls {
-  get(person: string): Promise<Person>
+  get(person: PersonName): Promise<Person>
   /** Undefined for a user whom Moothall has not seen. */
   byHostId(id: string | number): Promise<Person | undefined>
   /** Takes over a change of name, address or role now, rather than at the user's next request. */
   sync(user: HostUser): Promise<Person>
-  setBanned(person: string, banned: boolean): Promise<Person>
+  setBanned(person: PersonName, banned: boolean): Promise<Person>
   /** Call it when you delete the user. */
-  delete(person: string, options: { comments: 'erase' | 'anonymise' }): Promise<void>
+  delete(person: PersonName, options: { comments: 'erase' | 'anonymise' }): Promise<void>
   apiKeys: {
     /** The key acts as that person, and cannot be shown again. */
-    create(person: string, name: string): Promise<ApiKey & { key: string }>
-    list(person: string): Promise<ApiKey[]>
-    revoke(person: string, id: number): Promise<void>
+    create(person: PersonName, name: string): Promise<ApiKey & { key: string }>
+    list(person: PersonName): Promise<ApiKey[]>
+    revoke(person: PersonName, id: number): Promise<void>
   }
 }
 
 export function peopleCalls(context: Context): PeopleCalls {
   const { db } = context
-  const idOf = async (person: string): Promise<string> => (await findPerson(db.sql, person)).id
+  const get = (person: PersonName): Promise<Person> => findPerson(db.sql, String(Object(person).id ?? person))
+  const idOf = async (person: PersonName): Promise<string> => (await get(person)).id
   return {
-    get: (person) => findPerson(db.sql, person),
+    get,
     byHostId: (id) => personByHostId(db.sql, id),
     sync: (user) => personForHostUser(context, user),
     async setBanned(person, banned) {

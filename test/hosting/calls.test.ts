@@ -122,7 +122,7 @@ test('the host closes and merges threads, moderates and bans with no account of 
   expect(words(await moothall.comments.all(posts[0]))).toEqual(['two'])
 
   const person = await moothall.people.byHostId(bob.id)
-  await moothall.people.setBanned(person.id, true)
+  await moothall.people.setBanned(person, true)
   await expect(say(person, posts[0], 'again')).rejects.toEqual(refusal('banned'))
   await moothall.people.delete(person.id, { comments: 'erase' })
   expect(await moothall.threads.get(posts[0])).toMatchObject({ count: 0 })
