@@ -17,7 +17,8 @@ export async function startPostgres() {
   if (!initdb) return undefined
   const folder = mkdtempSync(join(tmpdir(), 'moothall-postgres-'))
   const user = unprivilegedUser()
-  if (user.uid) chownSync(folder, user.uid, user.gid)
+  const handOver = (path) => user.uid && chownSync(path, user.uid, user.gid)
+  handOver(folder)
   const run = (program, ...args) =>
     execFileSync(join(dirname(realpathSync(initdb)), program), ['-D', join(folder, 'data'), ...args], {
       ...user,
@@ -32,6 +33,8 @@ export async function startPostgres() {
   start()
   return {
     url: `postgres://moothall@127.0.0.1:${port}/postgres`,
+    /** Makes a folder the server's own. */
+    handOver,
     /** Ends every connection without warning, and starts again once `meanwhile` is done. */
     async restart(meanwhile) {
       run('pg_ctl', '--mode=immediate', 'stop')

@@ -10,7 +10,10 @@ import { BLOG, startMoothall } from '../support/server.ts'
 
 export const until = (condition) => vi.waitUntil(condition, { timeout: 90_000, interval: 5 })
 
-/** One data set, for real processes to write to. `app` is an instance in this process that runs no job. */
+/**
+ * One data set, for real processes to write to. `app` is an instance in this process that runs no job. A `data` or
+ * `database` in the settings takes the place of the dialect's own.
+ */
 export async function newInstallation(dialect, settings = {}) {
   const storage = await emptyStorage(dialect)
   const cwd = storage.data
@@ -29,7 +32,7 @@ export async function newInstallation(dialect, settings = {}) {
     app,
     cwd,
     asAdmin: async () => ({ authorization: `Bearer ${(await signIn(app, { role: 'admin' })).token}` }),
-    serve: () => serveCommand({ cwd }),
+    serve: (more) => serveCommand({ cwd, ...more }),
     spawn: (args, more) => spawnCommand(args, { cwd, ...more }),
     column: async (table, name) => (await sql.selectFrom(table).select(name).execute()).map((row) => row[name]),
     async expectCheckToPass() {
