@@ -3,11 +3,14 @@ import { dirname, join } from 'node:path'
 import { sql } from 'kysely'
 import { openDatabase } from '../../src/db/index.ts'
 import { contentKey } from '../../src/files/index.ts'
+import { Comment, File } from '../../src/index.ts'
+import { createStore } from '../../src/models/index.ts'
 import { exportFile } from '../../src/transfer/index.ts'
 import { readCatalog } from '../../src/transfer/installation/catalog.ts'
 import { loadTables } from '../../src/transfer/installation/load.ts'
 import { portableTables } from '../../src/transfer/installation/tables.ts'
 import { emptyStorage, recordingLogger } from '../support/ground.ts'
+import { HOST_TYPES } from './host-types.ts'
 
 /*
  * A data set is a folder named after its format, the number of its last migration:
@@ -52,6 +55,8 @@ export async function layOut(dialect, format) {
   const storage = await emptyStorage(dialect)
   const lines = ['export.jsonl', 'rest.jsonl'].flatMap((name) => readLines(join(DATA_SETS, format, name)))
   const db = await openDatabase({ ...storage, tablePrefix: 'mh_' }, recordingLogger(), Number(format))
+  const own = [...HOST_TYPES.commentTypes, ...HOST_TYPES.files.types]
+  await db.write((tx) => createStore(tx, { models: [Comment, File, ...own] }).sync(own))
   const tables = await readCatalog(db)
   const named = tables
     .filter(({ name }) => lines.some(({ table }) => table === name))

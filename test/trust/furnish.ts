@@ -13,11 +13,13 @@ import { temporaryFolder } from '../support/ground.ts'
 import { signIn } from '../support/people.ts'
 import { linkIn } from '../support/server.ts'
 import { disqusFile, disqusPost, disqusThread, fileOf } from '../transfer/files.ts'
+import { HOST_TYPES } from './host-types.ts'
 
 export const PASSWORD = 'a long enough password'
 
 /** The settings that `furnish` needs. */
 export const FURNISHED = {
+  ...HOST_TYPES,
   comments: { showFeedback: true },
   moderation: { policies: [{ holdAboveLinks: 5, managers: ['boss@example.com'] }] },
   inbox: { replyAddress: 'talk@example.com', groupAddress: '{group}@lists.example', webhooks: { mailgun: 'key' } },
@@ -63,7 +65,8 @@ const STEPS = {
   },
   async otherThreads(say, { post }) {
     await post('member', { url: say.address('page'), identifier: say('identifier'), body: 'On another page' })
-    await post('member', { type: 'shop.item', key: say('objectKey'), body: 'On an object' })
+    const fields = { headline: say('customField'), rating: 4 }
+    await post('member', { type: 'shop.item', key: say('objectKey'), body: 'On an object', fields })
   },
   async moderation(say, { post, send }) {
     const links = [1, 2, 3, 4, 5, 6].map((each) => `https://shop.example/${each}`).join(' ')

@@ -1,0 +1,103 @@
+import { vi } from 'vitest'
+import { stageFile } from '../../src/files/index.ts'
+import { forumOf } from '../../src/forum/index.ts'
+import { Lease } from '../../src/jobs/index.ts'
+import { personForHostUser, personForSiteToken } from '../../src/people/index.ts'
+import { importFiles } from '../../src/transfer/index.ts'
+import { SITE_SECRET, siteToken } from '../accounts/site-token.ts'
+import { LOCATED, quarters } from '../files/pictures.ts'
+import { PAGE } from '../support/comments.ts'
+import { signIn } from '../support/people.ts'
+import { fileOf, wordpressComment, wordpressFile, wordpressItem } from '../transfer/files.ts'
+import { FURNISHED } from './furnish.ts'
+
+/** A webhook's job names its address for good, so this one is answered inside the process and has no port to lose. */
+const OUTSIDE = 'https://outside.invalid'
+
+/** The settings that `addRareRecords` needs, as far as JSON can hold them. */
+export const RECORDED_SETTINGS = {
+  secret: 'the secret of a data set',
+  rateLimits: { post: { limit: 100, seconds: 60 } },
+  comments: { ...FURNISHED.comments, flags: ['helpful'] },
+  moderation: { ...FURNISHED.moderation, akismet: { key: 'key', url: OUTSIDE } },
+  inbox: FURNISHED.inbox,
+  accounts: { sso: { blog: SITE_SECRET } },
+  webhooks: [{ url: `${OUTSIDE}/hook`, secret: `whsec_${'a'.repeat(32)}` }],
+}
+
+/** Stands in for Akismet, which wants to be asked again, and for a webhook's receiver. Gives the paths asked for. */
+export function answerForOutside() {
+  const [asked, realFetch] = [[], fetch]
+  vi.spyOn(globalThis, 'fetch').mockImplementation(async (address, init) => {
+    const { origin, pathname } = new URL(address)
+    if (origin !== OUTSIDE) return realFetch(address, init)
+    asked.push(pathname)
+    const text = pathname.includes('submit') ? 'Thanks for making the web a better place.' : 'false'
+    return new Response(text, { headers: { 'x-akismet-recheck-after': '0' } })
+  })
+  return asked
+}
+
+const STEPS = {
+  async accounts({ send }, app) {
+    const { context } = app
+    await personForHostUser(context, { id: 14, name: 'Hal', email: 'hal@example.com', picture: `${PAGE}.png` })
+    const { person } = await personForSiteToken(context, siteToken({ name: 'Sue', email: 'sue@example.com' }))
+    await signIn(app, { person, site: 'blog' })
+    await signIn(app, { name: 'Mo', role: 'moderator', sites: ['blog'], locale: 'fr' })
+    await send('admin', `PUT /admin/people/${person.id}/ban`, { banned: true })
+    await send('member', 'POST /account/picture?name=me.png', await quarters().png().toBuffer())
+  },
+  async comments({ post, send, first }, { context }) {
+    const review = { type: 'shop.item', key: 'twine', fields: { headline: 'Strong', rating: 5 }, followUp: true }
+    await post(null, { ...review, name: 'Gil', email: 'gil@example.com', body: '#!linebreaks\nIt holds' })
+    const { token } = await send('member', 'POST /attachments?name=alone.txt', Buffer.from('No words'))
+    await post('member', { attachments: [token] })
+    await send('member', 'POST /attachments?name=unused.txt', Buffer.from('Not posted yet'))
+    for (const flag of ['dislike', 'helpful']) await send('admin', `PUT /comments/${first}/flags/${flag}`, {})
+    const pingback = wordpressComment(1, { type: 'pingback', author_url: 'https://elsewhere.example/' })
+    await importFiles(context, [fileOf(wordpressFile(wordpressItem(`${PAGE}/moved`, [pingback])))])
+  },
+  async moderation({ send, first }) {
+    const { threads } = await send('admin', 'GET /admin/threads?q=moved')
+    const { id } = await send('admin', `POST /admin/threads/${threads[0].id}/merge`, { into: 1 })
+    await send('admin', `PATCH /admin/threads/${id}`, { pinnedCommentId: first })
+    await send('admin', 'POST /admin/comments', { action: 'approve', ids: [first] })
+    for (const [kind, value] of Object.entries({ domain: 'junk.example', email: 'x@junk.example', ip: '192.0.2.*' })) {
+      await send('admin', 'POST /admin/blocklists', { kind, values: [value], site: 'blog' })
+    }
+  },
+  async files({ send, member }) {
+    const { id: folderId } = await send('admin', 'POST /folders', { name: 'Meetings', parentId: 1 })
+    await send('admin', `POST /files?folder=${folderId}&name=may.pdf`, Buffer.from('%PDF-1.4\n%%EOF\n'))
+    await send('admin', 'POST /files?name=photo.jpg', await quarters().withExif(LOCATED).jpeg().toBuffer())
+    await send('admin', 'POST /folder-rules', { folderId, scope: 'this', personId: member.person.id, edit: 'deny' })
+    await send('admin', 'POST /folder-rules', { scope: 'all', groupId: 1, add: 'allow' })
+  },
+  async forum({ send, post, member, admin }, app) {
+    const { person } = await signIn(app, { name: 'Cy' })
+    await forumOf(app.context).setMember('orchard', member.person.id, 'moderator')
+    await send('admin', 'POST /groups/cellar/members', { person: person.id, role: 'member' })
+    await send('admin', 'POST /groups/cellar/invitations', { invitees: [admin.person.handle] })
+    const { comment } = await post('admin', { type: 'forum.discussion', key: '1', body: 'Soon erased' })
+    await send('admin', 'POST /admin/comments', { action: 'erase', ids: [comment.id] })
+  },
+  async unfinished({ post }, { context }) {
+    await context.jobs.drain()
+    await context.db.sql.updateTable('mh_digest_items').set({ due_at: Date.now() }).execute()
+    await context.jobs.runChores()
+    await post('admin', { type: 'forum.discussion', key: '1', body: "For tomorrow's digest" })
+    await context.jobs.drain()
+    // Only a release with a new renderer would queue this.
+    await context.db.write((tx) => context.jobs.enqueue(tx, 'comments.render', { after: 0 }))
+    await post('admin', { body: 'Nobody has been told of this yet' })
+    await post('admin', { type: 'forum.discussion', key: '1', body: 'Nor of this' })
+    await new Lease(context.db.sql, 'polling', 1000).hold()
+    await stageFile(context, { name: 'staged.txt', content: Buffer.from('Not saved yet') })
+  },
+}
+
+/** Adds to a furnished installation the kinds of record that hold no new kind of text, and leaves work undone. */
+export async function addRareRecords(app, house) {
+  for (const step of Object.values(STEPS)) await step(house, app)
+}
