@@ -10,7 +10,7 @@ import { type Unread, unreadIn } from '../reading/unread.ts'
 import { readingSince, unreadCondition } from '../reading/unread-sql.ts'
 import { discussionUrl } from './discussion.ts'
 
-export const PAGE_SIZE = 30
+const PAGE_SIZE = 30
 export const MAX_PAGE_SIZE = 100
 const FACES_SHOWN = 5
 const CURSOR = /^([01])\.(-?\d{1,15})\.(\d{1,15})$/
@@ -129,7 +129,12 @@ export async function listDiscussions(
     query = query
       .where('active_at', '>', since)
       .where('discussion.id', 'not in', subscribed(context, person.id).ignored)
-      .where(sql<boolean>`exists (select 1 from ${sql.table('mh_comments')} where ${unreadCondition(person, since)})`)
+      // PostgreSQL would turn an `exists` into a join with every comment, and not stop when the page is full.
+      .where(
+        sql`(select 1 from ${sql.table('mh_comments')} where ${unreadCondition(person, since)} limit 1)`,
+        'is not',
+        null,
+      )
   }
 
   if (cursor) {
