@@ -6,6 +6,10 @@ import { MoothallError } from '../../errors/index.ts'
 
 const MAX_FIELD_BYTES = 2 ** 20
 const MAX_PARTS = 1100
+/** The parser tells of a field only at its end, so one that never ends is caught by this. */
+const MAX_BYTES_BETWEEN_FILES = 2 * MAX_FIELD_BYTES
+/** What a socket gives at once. A longer chunk may hold a file that the parser has yet to announce. */
+const COUNTED_OF_A_CHUNK = 2 ** 16
 
 export type Part =
   { field: string; value: string } | { field: string; name: string; content: AsyncIterable<Uint8Array> }
@@ -21,13 +25,17 @@ function broken(cause?: unknown): MoothallError {
   })
 }
 
+function tooLarge(): MoothallError {
+  return new MoothallError('upload_too_large', 'The upload is too large.', { status: 413 })
+}
+
 /** The request's body. A reader that stops early leaves the connection open, so that a refusal can still be sent. */
 export async function* bodyOf(request: Request, maxBytes = Number.POSITIVE_INFINITY): AsyncGenerator<Uint8Array> {
   let size = 0
   try {
     for await (const chunk of request.body?.values({ preventCancel: true }) ?? []) {
       size += chunk.length
-      if (size > maxBytes) throw new MoothallError('upload_too_large', 'The upload is too large.', { status: 413 })
+      if (size > maxBytes) throw tooLarge()
       yield chunk
     }
   } catch (cause) {
@@ -65,8 +73,17 @@ export async function* partsOf(request: Request, maxBytes?: number): AsyncGenera
     for (const stream of streams) stream.destroy(broken(error))
     stop.abort(broken(error))
   }
-  const tooMuch = (): void => fail(new MoothallError('upload_too_large', 'The upload is too large.', { status: 413 }))
+  const tooMuch = (): void => fail(tooLarge())
   let fieldBytes = 0
+  let sinceFile = 0
+
+  async function* watchedBody(): AsyncGenerator<Uint8Array> {
+    for await (const chunk of bodyOf(request, maxBytes)) {
+      sinceFile = streams.size > 0 ? 0 : sinceFile + Math.min(chunk.length, COUNTED_OF_A_CHUNK)
+      if (sinceFile > MAX_BYTES_BETWEEN_FILES) throw tooLarge()
+      yield chunk
+    }
+  }
 
   parser.on('partsLimit', tooMuch).on('field', (field, value, _nameCut, valueCut) => {
     fieldBytes += value.length
@@ -74,10 +91,11 @@ export async function* partsOf(request: Request, maxBytes?: number): AsyncGenera
     else parser.emit('part', { field, value })
   })
   parser.on('file', (field, stream, name) => {
-    streams.add(stream.on('error', fail))
+    sinceFile = 0
+    streams.add(stream.on('error', fail).on('end', () => streams.delete(stream)))
     parser.emit('part', { field, name, stream })
   })
-  pipeline(bodyOf(request, maxBytes), parser, { signal: stop.signal }).then(() => parser.emit('part'), fail)
+  pipeline(watchedBody(), parser, { signal: stop.signal }).then(() => parser.emit('part'), fail)
 
   try {
     for await (const [part] of parts) {
