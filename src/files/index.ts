@@ -32,7 +32,7 @@ export {
   pageOfFiles,
   VIRTUAL_FOLDERS,
 } from './list.ts'
-export { copyItems, deleteItems, moveItems, previewDeletion, type Selection } from './organize.ts'
+export { copyItems, deleteItems, moveItems, previewDeletion } from './organize.ts'
 export { passFor, viewerOfPass } from './pass.ts'
 export { refuseIfLocatable, tooLarge, tooManyFiles, typeRefused } from './refusals.ts'
 export { PICTURE, removeFiles, removePictures } from './remove.ts'

@@ -7,8 +7,8 @@ import { deleteDiscussion } from '../discussions/store.ts'
 import { readLine } from '../fields.ts'
 import { type Group, groupBySlug, toGroup } from './group.ts'
 
-export const MAX_GROUP_NAME_LENGTH = 100
-export const MAX_DESCRIPTION_LENGTH = 500
+const MAX_GROUP_NAME_LENGTH = 100
+const MAX_DESCRIPTION_LENGTH = 500
 const MAX_SLUG_LENGTH = 50
 /** ASCII, since a slug is also a part of a mail address and of a List-Id. */
 const SLUG = /^[a-z0-9]+([_-][a-z0-9]+)*$/
@@ -25,7 +25,7 @@ export interface GroupDetails {
   position?: number
 }
 
-function readSlug(typed: string): string {
+export function readSlug(typed: string): string {
   const slug = typed.trim().toLowerCase()
   if (RESERVED_SLUGS.includes(slug)) {
     const details = { field: 'slug', params: { slug } }

@@ -9,7 +9,7 @@ import { requireModerator, roleIn, siteForLog } from './access.ts'
 import type { Group } from './group.ts'
 import { takeInvitations } from './invitations.ts'
 
-export const MAX_NOTE_LENGTH = 500
+const MAX_NOTE_LENGTH = 500
 
 type Held = Exclude<MemberRole, 'applicant'>
 

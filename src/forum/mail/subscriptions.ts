@@ -9,38 +9,43 @@ import type { Delivery } from '../tables.ts'
 
 const MAX_LISTED = 200
 
-/** Checks no permission: whether someone may read a comment is asked as each mail leaves. Null unsubscribes. */
-export async function subscribeToGroup(
+async function subscribe(
   sql: Sql,
   person_id: string,
-  group_id: number,
-  delivery: Exclude<Delivery, 'ignore'> | null,
+  to: { group_id: number } | { discussion_id: number },
+  delivery: Delivery | null,
 ): Promise<void> {
-  const table = 'mh_group_subscriptions'
+  const [table, column] =
+    'group_id' in to
+      ? (['mh_group_subscriptions', 'group_id'] as const)
+      : (['mh_discussion_subscriptions', 'discussion_id'] as const)
   const change = delivery
     ? sql
         .insertInto(table)
-        .values({ group_id, person_id, delivery, created_at: Date.now() })
-        .onConflict((conflict) => conflict.columns(['group_id', 'person_id']).doUpdateSet({ delivery }))
-    : sql.deleteFrom(table).where('group_id', '=', group_id).where('person_id', '=', person_id)
+        .values({ ...to, person_id, delivery, created_at: Date.now() })
+        .onConflict((conflict) => conflict.columns([column, 'person_id']).doUpdateSet({ delivery }))
+    : sql.deleteFrom(table).where((row) => row.and({ ...to, person_id }))
   await change.execute()
 }
 
-/** This wins over the subscription to the group. Null leaves it to that again. */
-export async function subscribeToDiscussion(
+/** Checks no permission: whether someone may read a comment is asked as each mail leaves. Null unsubscribes. */
+export function subscribeToGroup(
   sql: Sql,
-  person_id: string,
-  discussion_id: number,
+  personId: string,
+  groupId: number,
+  delivery: Exclude<Delivery, 'ignore'> | null,
+): Promise<void> {
+  return subscribe(sql, personId, { group_id: groupId }, delivery)
+}
+
+/** This wins over the subscription to the group. Null leaves it to that again. */
+export function subscribeToDiscussion(
+  sql: Sql,
+  personId: string,
+  id: number,
   delivery: Delivery | null,
 ): Promise<void> {
-  const table = 'mh_discussion_subscriptions'
-  const change = delivery
-    ? sql
-        .insertInto(table)
-        .values({ discussion_id, person_id, delivery, created_at: Date.now() })
-        .onConflict((conflict) => conflict.columns(['discussion_id', 'person_id']).doUpdateSet({ delivery }))
-    : sql.deleteFrom(table).where('discussion_id', '=', discussion_id).where('person_id', '=', person_id)
-  await change.execute()
+  return subscribe(sql, personId, { discussion_id: id }, delivery)
 }
 
 export async function followGroup(

@@ -12,7 +12,7 @@ export function viewIn(groups: GroupView[], slug = ''): GroupView {
 }
 
 /** This page's address with one parameter changed. */
-export function linkTo(call: Call, name: string, value?: string | number | null): string {
+function linkTo(call: Call, name: string, value?: string | number | null): string {
   const url = new URL(call.url)
   if (value) url.searchParams.set(name, String(value))
   else url.searchParams.delete(name)
