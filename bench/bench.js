@@ -21,8 +21,8 @@ export class Bench {
   }
 
   /** Turns of load: the full size, or a moment of it. */
-  turns({ rounds, seconds }) {
-    return this.quick ? { rounds: 2, seconds: 0.5 } : { rounds, seconds }
+  turns(full) {
+    return this.quick ? { rounds: 2, seconds: 0.5 } : full
   }
 
   async clear() {

@@ -32,9 +32,9 @@ async function load({ port, step, width = CONNECTIONS }, seconds) {
   }
 }
 
-/** Each contender is `{port, step}`. Gives the rounds of each, in the order given, after one round to warm up. */
-export async function loadInTurns(contenders, { rounds, seconds }) {
-  return [...(await inTurns(contenders, { rounds, warmUps: 1 }, (contender) => load(contender, seconds))).values()]
+/** Each contender is `{port, step}`. Gives the rounds of each, in the order given, after some to warm up. */
+export async function loadInTurns(contenders, { rounds, seconds, warmUps = 1 }) {
+  return [...(await inTurns(contenders, { rounds, warmUps }, (contender) => load(contender, seconds))).values()]
 }
 
 /**

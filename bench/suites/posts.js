@@ -13,7 +13,7 @@ export async function run(bench) {
     await writers((await moothall.serve()).port, ownPage),
     walineWriters((await waline.serve()).port, ownPage),
   ]
-  const [ours, theirs] = (await loadInTurns(contenders, bench.turns({ rounds: 5, seconds: 2 }))).map(rates)
+  const [ours, theirs] = (await loadInTurns(contenders, bench.turns({ rounds: 7, seconds: 2, warmUps: 6 }))).map(rates)
   await moothall.checkStored(contenders[0].posted)
   waline.checkStored(contenders[1].posted)
   bench.report.compare(`Posts, ${CONNECTIONS} writers`, { ours, theirs, peer: 'Waline', unit: perSecond, atLeast: 30 })

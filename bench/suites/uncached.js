@@ -15,7 +15,7 @@ export async function run(bench) {
       // With more, its queue outlasts its own keep-alive limit, and it resets connections. Four keep it as busy.
       { ...(await reader(waline.port, walineRequest(0), checkWalinePage)), width: 4 },
     ],
-    bench.turns({ rounds: 3, seconds: 2 }),
+    bench.turns({ rounds: 5, seconds: 2, warmUps: 2 }),
   )
   const comparison = { ours: rates(json), theirs: rates(peer), peer: 'Waline', unit: perSecond, atLeast: 200 }
   bench.report.compare('The same page as JSON, cache off', comparison)

@@ -38,6 +38,7 @@ export type { AuthorView, CommentView } from './reading/view.ts'
 export { commentSettings, type Rules, SORTS, type Sort } from './settings.ts'
 export { editThread, eraseThread, mergeThreads, type ThreadChanges } from './threads/edit.ts'
 export { canModerateThread, countComments, findThread, findThreads, readableBy, threadsById } from './threads/find.ts'
+export { addNames } from './threads/names.ts'
 export { pageAddress, pageKey } from './threads/page-identity.ts'
 export {
   claimThread,

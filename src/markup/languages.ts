@@ -38,7 +38,8 @@ async function restructuredText(source: string): Promise<string> {
   const compile = (): string => new RstToHtmlCompiler().compile(source, quiet, quiet).body
   try {
     // Its README warns of patterns that backtrack, and only a script's time limit can interrupt one.
-    return runInNewContext('compile()', { compile }, { timeout: RST_TIME_LIMIT_MS })
+    const html: string = runInNewContext('compile()', { compile }, { timeout: RST_TIME_LIMIT_MS })
+    return html.replace(/<span class="literal">([^<]*)<\/span>/g, '<code>$1</code>')
   } catch (cause) {
     const reason = systemCode(cause) === 'ERR_SCRIPT_EXECUTION_TIMEOUT' ? 'it takes too long' : describeError(cause)
     const message = `This cannot be read as reStructuredText: ${reason.slice(0, 200)}`

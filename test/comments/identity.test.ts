@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { claimThread, pageKey } from '../../src/comments/index.ts'
+import { addNames, claimThread, identifierName, pageKey } from '../../src/comments/index.ts'
 import { addComment, listJson, PAGE, postJson, problemsOf } from '../support/comments.ts'
 import { onEachDatabase } from '../support/databases.ts'
 import { emptyStorage } from '../support/ground.ts'
@@ -80,7 +80,9 @@ onEachDatabase('finding a thread', (dialect) => {
     const storage = await emptyStorage(dialect)
     const before = await startMoothall(dialect, { ...storage, sites: [] })
     const subject = { site: 'default', type: 'page', key: '/tides', url: 'http://old.example/tides' }
-    await before.context.db.write((tx) => claimThread(before.context, tx, subject, ['old-7']))
+    await before.context.db.write(async (tx) =>
+      addNames(tx, subject.site, await claimThread(before.context, tx, subject), [identifierName('old-7')]),
+    )
     await addComment(before, { target: { identifier: 'old-7' } })
     await before.context.close()
     const after = await startMoothall(dialect, storage)

@@ -46,6 +46,10 @@ test('reStructuredText is sanitized, and reads no file', async () => {
   expect(await html('#!rst\n.. include:: package.json').catch((error) => error.code)).not.toContain('moothall')
 })
 
+test('code in a line of reStructuredText stays code', async () => {
+  expect(await html('#!rst\nUse ``a < b``.')).toMatch(/<code>a &lt; b<\/code>/)
+})
+
 test('no mix of HTML fragments comes out able to run', async () => {
   const pieces = fc.constantFrom(
     ...`<a <img <svg <math <script> </script> <style> <textarea> <xmp> </xmp> <noscript> <!-- --> > " ' href= src=

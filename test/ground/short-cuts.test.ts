@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import MarkdownIt from 'markdown-it'
 import { expect, test } from 'vitest'
+import { avatarOf } from '../../src/comments/index.ts'
 import { normalEmail } from '../../src/mailer/index.ts'
 import { cleanLine } from '../../src/markup/index.ts'
 import { languages } from '../../src/markup/languages.ts'
@@ -97,11 +98,12 @@ test('the short cut for prose gives exactly what Markdown does', () => {
 
 // A space in front, which is trimmed, forces the long way.
 test('an address or a name that looks clean already comes out as it would the long way', () => {
-  const part = textOf(often(9, 'a', 'b1', '.c', 'xn--'), often(1, ...'.-_+ A@é0', '--', '0x7f', 'a'.repeat(60)))
+  const part = textOf(often(9, 'a', ' d', 'b1', '.c', 'xn--'), often(1, ...'.-_+ A@é0', '--', '0x7f', 'a'.repeat(60)))
   fc.assert(
     fc.property(part, part, (local, domain) => {
       const text = `${local}@${domain}.org`
       expect(normalEmail(text)).toBe(normalEmail(` ${text}`))
+      expect(avatarOf(local).initials).toBe(avatarOf(` ${local}`).initials)
       expect(cleanLine(text, 20)).toBe(cleanLine(` ${text}`, 20))
     }),
     { seed: 6, numRuns: 3000 },

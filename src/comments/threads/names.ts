@@ -40,11 +40,14 @@ export async function rowsOf(sql: Sql, subjects: readonly Subject[]): Promise<(T
   })
 }
 
+const addName = statement((sql, { site, name, threadId }: { site: string; name: string; threadId: number }) =>
+  sql
+    .insertInto('mh_thread_names')
+    .values({ site, name, thread_id: threadId })
+    .onConflict((conflict) => conflict.doNothing()),
+)
+
 /** A name that another thread has stays with that one. */
 export async function addNames(sql: Sql, site: string, threadId: number, names: readonly string[]): Promise<void> {
-  await sql
-    .insertInto('mh_thread_names')
-    .values([...new Set(names)].map((name) => ({ site, name, thread_id: threadId })))
-    .onConflict((conflict) => conflict.doNothing())
-    .execute()
+  for (const name of names) await addName(sql, { site, name, threadId })
 }

@@ -3,7 +3,7 @@ import { afterCommit, statement, type Tx } from '../../db/index.ts'
 import { MoothallError } from '../../errors/index.ts'
 import { addNames, namesOf, rowsOf } from './names.ts'
 import { identifierName, keyName, type Subject } from './target.ts'
-import { closedByPolicy, type StoredThread, type Thread } from './thread.ts'
+import { closedByPolicy, type StoredThread, type Thread, type ThreadRow } from './thread.ts'
 
 /** Each message is the `liveName` of a thread that changed. */
 export const THREAD_CHANGES = 'threads'
@@ -13,15 +13,38 @@ export function liveName(thread: Pick<Subject, 'site' | 'type' | 'key'>): string
   return `${thread.site} ${keyName(thread)}`
 }
 
+type NewThread = Pick<
+  ThreadRow,
+  'site' | 'type' | 'key' | 'identifier' | 'url' | 'title' | 'closed' | 'published_at' | 'created_at'
+>
+
+const insertRow = statement(
+  (sql, { site, type, key, identifier, url, title, closed, published_at, created_at }: NewThread) =>
+    sql
+      .insertInto('mh_threads')
+      .values({ site, type, key, identifier, url, title, closed, published_at, created_at })
+      .returning('id'),
+)
+
 async function insertThread(
   tx: Tx,
   subject: Subject & { closed?: boolean },
   identifier: string | null,
 ): Promise<number> {
-  const { site, type, key, url, title, closed = false } = subject
-  const published_at = subject.publishedAt?.getTime()
-  const row = { site, type, key, identifier, url, title, closed, published_at, created_at: Date.now() }
-  return (await tx.insertInto('mh_threads').values(row).returning('id').executeTakeFirstOrThrow()).id
+  const { site, type, key, url = null, title = null, closed = false } = subject
+  const published_at = subject.publishedAt?.getTime() ?? null
+  const [row] = await insertRow(tx, {
+    site,
+    type,
+    key,
+    identifier,
+    url,
+    title,
+    closed,
+    published_at,
+    created_at: Date.now(),
+  })
+  return (row as { id: number }).id
 }
 
 /** Stores the thread if this is its first comment, and gives its id. */
@@ -53,30 +76,17 @@ export async function createThread(tx: Tx, subject: Subject): Promise<number | u
   return id
 }
 
-/** For imports: finds a thread by identifier, then by key, or makes it. It is then found by all of those names. */
-export async function claimThread(
-  context: Context,
-  tx: Tx,
-  subject: Subject & { closed?: boolean },
-  identifiers: readonly string[] = [],
-): Promise<number> {
-  const names = [...identifiers.map(identifierName), keyName(subject)]
-  const lookUp = async (): Promise<number | undefined> => {
-    const known = await tx
-      .selectFrom('mh_thread_names')
-      .selectAll()
-      .where('site', '=', subject.site)
-      .where('name', 'in', names)
-      .execute()
-    return names.map((name) => known.find((row) => row.name === name)).find(Boolean)?.thread_id
-  }
-  let id = await lookUp()
-  if (id === undefined && context.db.dialect === 'postgres') {
+/** For imports: finds a thread by its key alone, or makes it. */
+export async function claimThread(context: Context, tx: Tx, subject: Subject & { closed?: boolean }): Promise<number> {
+  const byKey = [{ ...subject, identifier: null }]
+  let [row] = await rowsOf(tx, byKey)
+  if (!row && context.db.dialect === 'postgres') {
     await context.db.lock(tx, `thread ${liveName(subject)}`)
-    id = await lookUp()
+    ;[row] = await rowsOf(tx, byKey)
   }
-  id ??= await insertThread(tx, subject, null)
-  await addNames(tx, subject.site, id, names)
+  if (row) return row.id
+  const id = await insertThread(tx, subject, null)
+  await addNames(tx, subject.site, id, [keyName(subject)])
   return id
 }
 

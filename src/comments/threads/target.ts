@@ -49,7 +49,9 @@ function checkedKey(field: string, key: string): string {
 }
 
 function locatePage({ sites }: Context, address: string): { site: Site; url: URL } {
-  const url = address.length <= MAX_URL_LENGTH ? URL.parse(address) : null
+  if (address.length > MAX_URL_LENGTH)
+    throw invalid('url', 'invalid_target', `"url" is longer than ${MAX_URL_LENGTH} characters.`)
+  const url = URL.parse(address)
   if (!url || !/^https?:$/.test(url.protocol)) {
     throw invalid('url', 'invalid_target', '"url" must be a page\'s whole address, such as https://blog.example/post.')
   }

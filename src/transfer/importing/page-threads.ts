@@ -1,9 +1,8 @@
-import { asDate, claimThread, identifierName, keyName, PAGE } from '../../comments/index.ts'
+import { addNames, asDate, claimThread, identifierName, keyName, PAGE } from '../../comments/index.ts'
 import type { Context } from '../../context/index.ts'
 import type { Tx } from '../../db/index.ts'
 import { MoothallError } from '../../errors/index.ts'
 import type { Site } from '../../sites/index.ts'
-import { insertRows } from '../insert-rows.ts'
 import type { Destination } from './batch-writer.ts'
 import { addressOf, type Located, locate } from './locate.ts'
 import type { Rewrite } from './rewrite.ts'
@@ -138,8 +137,12 @@ export class PageThreads implements Destination {
     const id =
       thread > 0 ? thread : await claimThread(this.#context, tx, { ...page, publishedAt: asDate(page.publishedAt) })
     const names = this.#stage.sql<string>('select name from names where thread = ? and not stored').pluck().all(thread)
-    const rows = names.filter((name) => thread > 0 || name !== keyName(page)).map((name) => [page.site, name, id])
-    await insertRows(tx, 'mh_thread_names', ['site', 'name', 'thread_id'], rows, { orIgnore: true })
+    await addNames(
+      tx,
+      page.site,
+      id,
+      names.filter((name) => thread > 0 || name !== keyName(page)),
+    )
     return id
   }
 }

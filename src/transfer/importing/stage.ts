@@ -13,6 +13,8 @@ import { Spool } from './spool.ts'
 import type { Tally } from './tally.ts'
 
 export const MAX_BODY_CHARACTERS = 1_000_000
+const OUTLINES_AT_ONCE = 200
+const LONG_THREAD = 10_000
 const CACHED_PAGES = 50_000
 
 const SCHEMA = `
@@ -45,6 +47,7 @@ export class Stage implements Sink {
   /** Each comment's content, under its number. In the table it would cost several times as much to put and get. */
   readonly #contents = new Spool()
   readonly #replaced = new Map<number, number>()
+  readonly #unsaved: unknown[][] = []
   readonly #statements = new Map<string, Sqlite.Statement>()
   readonly #pages = new Map<string, StagedPage>()
   readonly #tally: Tally
@@ -100,8 +103,13 @@ export class Stage implements Sink {
     }
     this.#tally.read++
     const pageNumber = page === undefined ? null : this.#page(page).number
-    const insert = this.sql('insert into comments values (?, ?, ?, ?, ?)')
-    insert.run(this.#contents.add(pack(comment)), pageNumber, id ?? null, parentId ?? null, createdAt ?? null)
+    const number = this.#contents.add(pack(comment))
+    if (this.#unsaved.push([number, pageNumber, id, parentId, createdAt]) >= OUTLINES_AT_ONCE) this.#saveOutlines()
+  }
+
+  #saveOutlines(): void {
+    const values = this.#unsaved.splice(0)
+    this.sql(`insert into comments values ${values.map(() => '(?, ?, ?, ?, ?)')}`).run(...values)
   }
 
   threading(commentId: string, parentId: string | undefined, followUp: boolean): void {
@@ -129,6 +137,7 @@ export class Stage implements Sink {
 
   /** Ends the reading: joins the records that came apart, and indexes the comments by page. */
   seal(): void {
+    if (this.#unsaved.length > 0) this.#saveOutlines()
     if (this.#hasThreading) {
       const { changes } = this.sql(
         'update comments set parent = t.parent from threading t where t.id = comments.id',
@@ -183,13 +192,12 @@ export class Stage implements Sink {
     for (const next of [above, below]) for (let thread = next.get(0); thread; thread = next.get(thread)) yield thread
   }
 
-  outlines(thread: number): IterableIterator<Outline> {
-    return this.sql<Outline>(
-      `select c.number, c.id, c.parent, c.created from pages join comments c on c.page = pages.number
-       where pages.thread = ? order by c.number`,
-    )
-      .raw()
-      .iterate(thread)
+  outlines(thread: number): Iterable<Outline> {
+    const ofThread = 'from pages join comments c on c.page = pages.number where pages.thread = ?'
+    const outlines = this.sql<Outline>(`select c.number, c.id, c.parent, c.created ${ofThread} order by c.number`).raw()
+    // Taking rows one by one is slower, but one thread may have a million.
+    const size = this.sql<number>(`select count(*) ${ofThread}`).pluck().get(thread) ?? 0
+    return size > LONG_THREAD ? outlines.iterate(thread) : outlines.all(thread)
   }
 
   #authorOf(id: string): AuthorRecord {
