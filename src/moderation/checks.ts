@@ -7,27 +7,24 @@ import { askAkismet } from './akismet.ts'
 import { applyRules, askFunctions, notAccepted, titleOfDraft } from './apply-policy.ts'
 import { checkCaptcha } from './captcha.ts'
 
-async function checkBlocklists({ moderation }: Context, { draft }: Review): Promise<Verdict | undefined> {
-  const { thread, author, html, fields } = draft
-  // The rendered text is read, since markup can split a word that readers see whole.
+/** The rendered text is read, since markup can split a word that readers see whole. */
+function textsOf(draft: Review['draft']): string[] {
+  const { author, html, fields } = draft
   const attributes = Array.from(
     html.matchAll(/<[^<>]+>/g),
     ([tag]) => tag.match(/(?<= (?:href|src|alt|title)=")[^"]*/g) ?? [],
   )
   const ownFields = Object.values(fields).filter((value) => typeof value === 'string')
-  const texts = [
-    plainText(html),
-    titleOfDraft(draft),
-    ...attributes.flat(),
-    ...ownFields,
-    author.name,
-    author.website ?? '',
-  ]
+  return [plainText(html), titleOfDraft(draft), ...attributes.flat(), ...ownFields, author.name, author.website ?? '']
+}
+
+async function checkBlocklists({ moderation }: Context, { draft }: Review): Promise<Verdict | undefined> {
+  const { thread, author } = draft
   const [strictest] = await moderation.blocklists.match({
     site: thread.site,
     email: author.email,
     ip: author.ip,
-    texts,
+    texts: () => textsOf(draft),
   })
   if (!strictest) return undefined
   const { action, kind, value } = strictest

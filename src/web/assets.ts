@@ -17,7 +17,7 @@ const TYPES: Record<string, string> = {
 export function assetRoutes(): Route[] {
   const loaded = new Map<string, PreparedBody>()
 
-  function serve(call: Call, name = ''): Response {
+  function serve(call: Call, name = ''): Promise<Response> {
     let asset = loaded.get(name)
     if (!asset) {
       const type = TYPES[extname(name)]

@@ -6,7 +6,8 @@ import { Blocklist } from '../../src/moderation/blocks/blocklist.ts'
 import { readList } from '../../src/moderation/blocks/list-file.ts'
 
 const matches = (kind, value, suspect) =>
-  new Blocklist([normalBlock({ kind, value })]).match({ site: 'blog', texts: [], ...suspect }).length > 0
+  new Blocklist([normalBlock({ kind, value })]).match({ site: 'blog', ...suspect, texts: () => suspect.texts ?? [] })
+    .length > 0
 
 test.each([
   ['ass', 'What an ASS!', true],

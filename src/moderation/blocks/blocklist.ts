@@ -8,7 +8,8 @@ export interface Suspect {
   site: string
   email?: string | null
   ip?: string | null
-  texts: string[]
+  /** Asked for only where words are listed. */
+  texts(): string[]
 }
 
 /** Entries arranged for matching. */
@@ -27,7 +28,8 @@ export class Blocklist {
   }
 
   match({ site, email, ip, texts }: Suspect): Block[] {
-    const found = [...this.#byEmail(email), ...this.#byIp(ip), ...texts.flatMap((text) => this.#phrases.find(text))]
+    const byWord = this.#phrases.isEmpty ? [] : texts().flatMap((text) => this.#phrases.find(text))
+    const found = [...this.#byEmail(email), ...this.#byIp(ip), ...byWord]
     return [...new Set(found)].filter((block) => block.site === null || block.site === site)
   }
 

@@ -39,6 +39,10 @@ export class Phrases<Value> {
   readonly #values = new Map<string, Value[]>()
   readonly #beginnings = new Set<string>()
 
+  get isEmpty(): boolean {
+    return this.#values.size === 0
+  }
+
   add(phrase: string, value: Value): void {
     const key = piecesOf(phrase).join('')
     this.#values.set(key, [...(this.#values.get(key) ?? []), value])
@@ -46,7 +50,7 @@ export class Phrases<Value> {
   }
 
   find(text: string): Value[] {
-    const pieces = this.#values.size > 0 ? piecesOf(text) : []
+    const pieces = piecesOf(text)
     const found = new Set<Value>()
     for (const [start, first] of pieces.entries()) {
       for (let key = first, end = start + 1; this.#beginnings.has(key); key += pieces[end++] ?? '\n') {

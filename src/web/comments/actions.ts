@@ -17,8 +17,9 @@ import { asPublicError } from '../failure.ts'
 import { optional } from '../input.ts'
 import { type Route, route } from '../route.ts'
 import { formFields } from './form.ts'
+import { renderItems } from './fragments.ts'
 import { backLink, landingOf } from './landing.ts'
-import { listData, renderItems } from './list.ts'
+import { listData } from './list.ts'
 import { editBody } from './schemas.ts'
 
 const open = { access: 'anyone', from: 'sites' } as const

@@ -2,8 +2,7 @@ import { listComments, type PageOptions, SORTS, type Thread } from '../../commen
 import { escapeHtml } from '../../markup/index.ts'
 import { specific } from '../../templates/index.ts'
 import { formData, type Reader } from './form.ts'
-import { withFragments } from './fragments.ts'
-import { listData } from './list.ts'
+import { listOfFragments } from './fragments.ts'
 import { eventsUrl } from './live.ts'
 import { isThreadPage, paramsOf, threadPageUrl } from './target.ts'
 
@@ -37,7 +36,7 @@ export async function boxData(reader: Reader, thread: Thread, options: BoxOption
       ? undefined
       : pageUrl
   return {
-    ...withFragments(reader, await listData(reader, thread, comments, options)),
+    ...(await listOfFragments(reader, thread, comments, options)),
     ...formData(reader, thread, { next: back, values: { body: options.formBody }, withoutToken: !pageUrl }),
     box: {
       sort,

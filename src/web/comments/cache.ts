@@ -10,7 +10,7 @@ const VARY = `Accept-Encoding, Accept-Language, Origin, Cookie, Authorization, $
 const SHARED = { 'cache-control': 'public, no-cache', vary: VARY }
 const PERSONAL = { 'cache-control': 'private, no-cache', vary: VARY }
 /** For the compressed copy and the entry itself. */
-const weigh = (body: PreparedBody): number => Math.ceil(body.bytes.length * 1.3) + 1000
+const weigh = (body: PreparedBody): number => Math.ceil(body.bytes.length * 1.5) + 1000
 
 interface Entry {
   stamp: string
@@ -53,12 +53,15 @@ export class PageCache {
         : prepare()
     const { context, request } = call
     const prepared = await body
-    const response = prepared.answer(request, shared ? SHARED : PERSONAL)
+    const response = await prepared.answer(request, shared ? SHARED : PERSONAL)
     // A host may know its users by any header, and its objects change without our hearing of it.
     if (shared && this.#entries && thread.id !== null && !thread.object && !context.settings.identify) {
       const stored = { ...thread, id: thread.id }
       if (response.status === 200)
-        offerReplay(response, { bytes: prepared.bytesFor(request), isCurrent: () => isUnchanged(context, stored) })
+        offerReplay(response, {
+          bytes: await prepared.bytesFor(request),
+          isCurrent: () => isUnchanged(context, stored),
+        })
     }
     return response
   }

@@ -2,7 +2,6 @@ import { type CommentView, type ListedComment, permalink, presentComments, type 
 import { viewerAt } from '../../people/index.ts'
 import { specific } from '../../templates/index.ts'
 import { fieldLabel, type Reader, signInUrl } from './form.ts'
-import { type Listed, withFragments } from './fragments.ts'
 import { isThreadPage } from './target.ts'
 
 const ACTIONS = ['reply', 'edit', 'delete', 'report', 'vote'] as const
@@ -10,6 +9,12 @@ const ACTIONS = ['reply', 'edit', 'delete', 'report', 'vote'] as const
 export interface ListOptions {
   /** The page that shows the list, where that is one of Moothall's own. Actions come back to it. */
   pageUrl?: string
+}
+
+interface Listed {
+  thread: Thread
+  comments: CommentView[]
+  list: { itemTemplate?: string; [more: string]: unknown }
 }
 
 function itemOf(
@@ -46,6 +51,18 @@ function itemOf(
   }
 }
 
+/** Gives a function that adds to a view what templates/comments/comment needs. */
+export function itemMaker(
+  reader: Reader,
+  thread: Thread,
+  { pageUrl }: ListOptions,
+): (view: CommentView) => CommentView {
+  const { url, comments } = reader.context
+  const suffix = isThreadPage(url, pageUrl) ? '?on=thread' : ''
+  const hostPage = suffix || comments.targetTypes.get(thread.type)?.permalink ? undefined : pageUrl
+  return (view) => itemOf(reader, view, suffix, hostPage)
+}
+
 /** What templates/comments/list needs. */
 export async function listData(
   reader: Reader,
@@ -63,11 +80,9 @@ export function listOfViews(
   { pageUrl }: ListOptions = {},
 ): Listed {
   const { context, viewer } = reader
-  const suffix = isThreadPage(context.url, pageUrl) ? '?on=thread' : ''
-  const hostPage = suffix || context.comments.targetTypes.get(thread.type)?.permalink ? undefined : pageUrl
   return {
     thread,
-    comments: views.map((view) => itemOf(reader, view, suffix, hostPage)),
+    comments: views.map(itemMaker(reader, thread, { pageUrl })),
     list: {
       template: context.templates.find(specific('comments', 'list', thread.type)),
       itemTemplate: context.templates.find(specific('comments', 'comment', thread.type)),
@@ -78,13 +93,4 @@ export function listOfViews(
       slots: context.commentPages.slots,
     },
   }
-}
-
-/** Bare items, for the widget to put in place. */
-export async function renderItems(reader: Reader, thread: Thread, comments: ListedComment[]): Promise<string> {
-  return reader.context.templates.html(
-    'comments/items',
-    withFragments(reader, await listData(reader, thread, comments)),
-    reader.viewer.locale,
-  )
 }

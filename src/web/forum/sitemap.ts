@@ -5,7 +5,7 @@ import { type Call, optional, PreparedBody, type Route, route, wholeNumber } fro
 
 type Entry = { url: string; changedAt?: number | null }
 
-function answerXml(call: Call, root: string, item: string, entries: Entry[]): Response {
+function answerXml(call: Call, root: string, item: string, entries: Entry[]): Promise<Response> {
   const lines = entries.map(({ url, changedAt }) => {
     const date = changedAt ? `<lastmod>${new Date(changedAt).toISOString()}</lastmod>` : ''
     return `<${item}><loc>${escapeHtml(url)}</loc>${date}</${item}>\n`
