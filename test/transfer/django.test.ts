@@ -153,3 +153,16 @@ test('a dump of a whole project is not misled by the project’s own models, or 
     { author_email: 'one@example.com', parent_id: 1 },
   ])
 })
+
+test('a rule or an address that matches nothing is named in the notes', async () => {
+  const site = await startSite()
+  const { notes } = await site.import(dump(comment(1)), {
+    contentType: ['16=blog.post'],
+    address: ['blog.post=/posts/{key}', 'blog.psot=/p/{key}'],
+    rewrite: ['/old=/new', '/posts=/articles'],
+  })
+  expect(notes.filter((note) => note.includes('matched nothing')).map((note) => note.split(' matched')[0])).toEqual([
+    '--address blog.psot',
+    '--rewrite /old=/new',
+  ])
+})

@@ -164,3 +164,17 @@ test('an mbox from the classic Mac OS is read, and a terminal’s colour codes a
   await site.import(Buffer.from(text.replaceAll('\n', '\r'), 'latin1'), LIST)
   expect(await site.outline()).toEqual(['Café', '-Error'])
 })
+
+test('an mbox that ends in the middle of a line is imported with a warning', async () => {
+  const site = await startSite()
+  const notesOn = async (file) => (await site.import(file, { ...LIST, public: true })).notes
+  expect(await notesOn(mbox(message(1)))).toEqual([])
+  expect(await notesOn(mbox(message(2)).slice(0, -5))).toEqual([expect.stringContaining('may be truncated')])
+})
+
+test('a dry run refuses the name for a group that the import would', async () => {
+  const site = await startSite()
+  await expect(site.import(mbox(message(1)), { group: 'R Help', dryRun: true })).rejects.toMatchObject({
+    code: 'invalid_slug',
+  })
+})

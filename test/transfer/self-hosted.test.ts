@@ -3,6 +3,7 @@ import { gzipSync } from 'node:zlib'
 import Sqlite from 'better-sqlite3'
 import { describe, expect, test } from 'vitest'
 import { issoText } from '../../src/transfer/formats/isso-text.ts'
+import { importFiles } from '../../src/transfer/index.ts'
 import { BLOG } from '../support/server.ts'
 import { fileOf } from './files.ts'
 import { startSite } from './site.ts'
@@ -78,6 +79,13 @@ describe('Isso', () => {
       const { json } = await site.request(`/api/v1/comments?url=${BLOG}/moved&identifier=${identifier}`)
       expect(json.thread.count).toBe(1)
     }
+  })
+
+  test('is read while Isso runs, with what is still in its write-ahead log', async () => {
+    const [site, file] = [await startSite(), fileOf(issoFile())]
+    const running = new Sqlite(file.path).exec("pragma journal_mode = wal; update comments set author = 'Zoë'")
+    await importFiles(site.context, [file]).finally(() => running.close())
+    expect((await site.rows('mh_comments'))[0].author_name).toBe('Zoë')
   })
 
   test('says so when the file is cut short, or is some other database', async () => {

@@ -155,7 +155,13 @@ class DjangoReader implements Reader {
   }
 
   finish(): void {
-    for (const id of this.#targets) this.#sink.page(id, this.#pageOf(...(JSON.parse(id) as [string, string, string])))
+    const unusedAddresses = new Set(Object.keys(this.#options.addresses ?? {}))
+    for (const id of this.#targets) {
+      const page = this.#pageOf(...(JSON.parse(id) as [string, string, string]))
+      unusedAddresses.delete(page.type ?? '')
+      this.#sink.page(id, page)
+    }
+    for (const type of unusedAddresses) this.#sink.note('unusedOption', { option: `--address ${type}` })
     for (const [id, author] of this.#reactors) {
       const reaction = this.#reactions.get(id)
       if (reaction) this.#sink.reaction({ ...reaction, author, createdAt: undefined })

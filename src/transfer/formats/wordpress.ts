@@ -59,7 +59,7 @@ class WordPressReader implements Reader {
       else this.#learnOffset(element, 'post_date')
       this.#items++
       this.#hasComments = false
-    } else return ['postmeta', 'category', 'tag', 'term', 'encoded'].includes(element.name)
+    } else return ['author', 'postmeta', 'category', 'tag', 'term', 'encoded'].includes(element.name)
     return true
   }
 

@@ -98,7 +98,8 @@ async function importComments(
   write: WriteOptions,
 ): Promise<void> {
   const site = options.site === undefined ? undefined : context.sites.get(options.site)
-  const rewrite = rewriter(options.rewrite)
+  const unusedRules = new Set(options.rewrite)
+  const rewrite = rewriter(options.rewrite, (rule) => unusedRules.delete(rule))
   const readOptions = readOptionsOf(options)
   const reader: Reader<Input> = inputs[0].textFormat
     ? textReader(inputs[0], stage, readOptions)
@@ -109,6 +110,7 @@ async function importComments(
 
   const threads = new PageThreads(context, stage, tally, rewrite)
   await threads.plan(site)
+  for (const rule of unusedRules) stage.note('unusedOption', { option: `--rewrite ${rule}` })
   await new BatchWriter(context, stage, tally, threads, write).writeAll()
   if (stage.blockedDomains.size > 0 && !write.dryRun) {
     const blocks = [...stage.blockedDomains].map((value) => ({ kind: 'domain' as const, value, site: site?.id }))

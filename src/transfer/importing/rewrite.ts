@@ -19,13 +19,15 @@ function ruleOf(text: string): { pattern: RegExp; to: string; onPath: boolean } 
 }
 
 /** The first rule whose OLD starts an address replaces that start. `*` stands for one path segment, which is then `$1`. */
-export function rewriter(texts: readonly string[] = []): Rewrite {
-  const rules = texts.map(ruleOf)
+export function rewriter(texts: readonly string[] = [], onUse?: (text: string) => void): Rewrite {
+  const rules = texts.map((text) => ({ text, ...ruleOf(text) }))
   return (address) => {
-    for (const { pattern, to, onPath } of rules) {
+    for (const { text, pattern, to, onPath } of rules) {
       const origin = /^https?:\/\/[^/?#]*/i.exec(address)?.[0] ?? ''
       const subject = onPath ? address.slice(origin.length) : address
-      if (pattern.test(subject)) return (to.startsWith('/') ? origin : '') + subject.replace(pattern, to)
+      if (!pattern.test(subject)) continue
+      onUse?.(text)
+      return (to.startsWith('/') ? origin : '') + subject.replace(pattern, to)
     }
     return address
   }

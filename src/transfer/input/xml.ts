@@ -1,3 +1,4 @@
+import { MoothallError } from '../../errors/index.ts'
 import { decodeEntities } from './html-text.ts'
 import { truncated } from './source.ts'
 import { checkRecordSize, countLines, type TextFile } from './text-file.ts'
@@ -6,6 +7,7 @@ import { XmlElement } from './xml-element.ts'
 const TAG = /<\/?(?:[\w.-]+:)?([A-Za-z_][\w.-]*)(\s[^<>]*|\/)?>/y
 const LONGEST_TAG = 4096
 const MAX_UNCLOSED = 1000
+const MAX_HELD_TAGS = 500_000
 const CDATA_START = '<![CDATA['
 /** How each thing that is not a tag starts and ends. */
 const SECTIONS = [
@@ -35,6 +37,9 @@ class Scanner {
   current: XmlElement | undefined
   whole = false
   taken = 0
+  /** The elements and joined pieces of text in memory, and how many there were as each open element began. */
+  held = 0
+  readonly #heldBefore: number[] = []
   readonly #shape: XmlShape
 
   constructor(shape: XmlShape) {
@@ -45,8 +50,7 @@ class Scanner {
   scan(text: string): string {
     let at = 0
     for (let start = text.indexOf('<'); start >= 0; start = text.indexOf('<', at)) {
-      const { current } = this
-      if (start > at && current?.children.length === 0) current.text += decodeEntities(text.slice(at, start))
+      if (start > at && this.current?.children.length === 0) this.#addText(decodeEntities(text.slice(at, start)) ?? '')
       const end = this.#markup(text, start)
       if (end === undefined) return text.slice(start)
       at = end
@@ -80,12 +84,15 @@ class Scanner {
   }
 
   #addText(text: string): void {
-    if (this.current?.children.length === 0) this.current.text += text
+    if (this.current?.children.length !== 0) return
+    if (this.current.text) this.held++
+    this.current.text += text
   }
 
   #open(name: string, attributes: string): void {
     const empty = attributes.endsWith('/')
     this.current = new XmlElement(name, empty ? attributes.slice(0, -1) : attributes, this.current)
+    this.#heldBefore.push(this.held++)
     if (this.#shape.roots.includes(name)) this.whole = false
     if (empty) this.#close(name)
   }
@@ -97,8 +104,11 @@ class Scanner {
       named = levels < MAX_UNCLOSED ? named.parent : undefined
     if (!named) return
     for (let element = this.current; element && element !== named.parent; element = element.parent) {
-      if (this.#shape.take(element)) this.taken++
-      else element.parent?.children.push(element)
+      const before = this.#heldBefore.pop() ?? 0
+      if (this.#shape.take(element)) {
+        this.taken++
+        this.held = before
+      } else element.parent?.children.push(element)
     }
     this.current = named.parent
     if (this.#shape.roots.includes(name)) this.whole = true
@@ -117,6 +127,10 @@ export async function readXml(file: TextFile, shape: XmlShape): Promise<void> {
     checkRecordSize(file.name, record.line, record.characters)
     // Nothing ends without a ">", so a long stretch with none is not searched again for each chunk.
     rest = chunk.includes('>') ? scanner.scan(rest + chunk) : rest + chunk
+    if (scanner.held > MAX_HELD_TAGS) {
+      const message = `${file.name} has a record of over 500,000 tags at line ${record.line}. Look there for a tag that is never closed.`
+      throw new MoothallError('import_malformed', message)
+    }
     if (scanner.taken > taken) record = { line, characters: 0 }
     line += countLines(chunk)
   }

@@ -64,13 +64,17 @@ export class MailReader implements Reader<Input> {
       return this.#take(Buffer.concat(chunks), null, input.source.name)
     }
     let cutAt: number | undefined
+    let endsMidLine = false
     for await (const { raw, date, line } of splitMbox(bytesOf(input, this.#encodingChosen), MAX_MESSAGE_BYTES)) {
       const where = `${input.source.name}, line ${line}`
+      endsMidLine = raw.at(-1) !== 0x0a && raw.length <= MAX_MESSAGE_BYTES
       cutAt = raw.at(-1) === 0x0a || raw.includes('\n\n') || raw.includes('\n\r\n') ? undefined : line
       if (cutAt === undefined) await this.#take(raw, date, where)
       else this.#stage.skip('unreadable record', where)
     }
     if (cutAt !== undefined) throw truncated(input.source.name, `in the headers of the message at line ${cutAt}`)
+    // An editor may have dropped the last line end, so this is no proof.
+    if (endsMidLine) this.#stage.note('endsMidLine', { file: input.source.name })
   }
 
   async #take(raw: Buffer, received: Date | null, where: string): Promise<void> {

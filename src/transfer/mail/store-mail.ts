@@ -1,5 +1,5 @@
 import type { Context } from '../../context/index.ts'
-import { claimGroup, groupBySlug } from '../../forum/index.ts'
+import { claimGroup, groupBySlug, readSlug } from '../../forum/index.ts'
 import { BatchWriter, type WriteOptions } from '../importing/batch-writer.ts'
 import type { Stage } from '../importing/stage.ts'
 import type { Tally } from '../importing/tally.ts'
@@ -18,10 +18,11 @@ export async function storeMail(
   context: Context,
   stage: Stage,
   tally: Tally,
-  { slug, makePublic, listTag }: MailTarget,
+  { slug: typed, makePublic, listTag }: MailTarget,
   write: WriteOptions,
 ): Promise<void> {
   const { db } = context
+  const slug = readSlug(typed)
   const group = write.dryRun
     ? await groupBySlug(db.sql, slug)
     : await db.write((tx) => claimGroup(context, tx, { slug, private: !makePublic }))
