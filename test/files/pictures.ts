@@ -1,3 +1,4 @@
+import { crc32 } from 'node:zlib'
 import sharp from 'sharp'
 
 export const [RED, GREEN, BLUE, YELLOW] = [
@@ -43,3 +44,12 @@ export async function heicWithLocation() {
 
 /** JPEG XL may keep its EXIF compressed. This is only the opening of one. */
 export const JPEG_XL = Buffer.from('0000000c4a584c200d0a870a00000014667479706a786c20000000006a786c20', 'hex')
+
+/** A small PNG whose header gives another size. */
+export async function pngClaiming(width, height) {
+  const png = await quarters().png().toBuffer()
+  png.writeUInt32BE(width, 16)
+  png.writeUInt32BE(height, 20)
+  png.writeUInt32BE(crc32(png.subarray(12, 29)), 29)
+  return png
+}

@@ -152,6 +152,25 @@ onEachDatabase('after kill -9', (dialect) => {
   })
 })
 
+onEachDatabase('a server whose SMTP server is down', (dialect) => {
+  test('takes posts, and later sends each mail once, except one that is refused for good', SLOW, async () => {
+    const port = await freePort()
+    const settings = { comments: { confirmEmail: true }, mail: { smtp: `smtp://127.0.0.1:${port}` } }
+    const site = await newInstallation(dialect, settings)
+    const post = await posterAt((await site.serve()).url)
+    const [gone, ...writers] = ['gone@example.com', 'ann@example.com', 'bo@example.com']
+    for (const email of [gone, ...writers]) expect(await post('Hello', { email })).toMatchObject({ status: 202 })
+    const errors = () => site.column('mh_jobs', 'last_error')
+    await until(async () => (await errors()).filter(Boolean).length === 3)
+
+    const smtp = await startSmtp({ port, refuse: (address) => address === gone && 550 })
+    await until(async () => /^[^|]*550[^|]*$/.test((await errors()).join('|')))
+    expect(smtp.received.flatMap(({ recipients }) => recipients).sort()).toEqual(writers)
+    expect(await site.column('mh_jobs', 'run_at')).toEqual([null])
+    await site.expectCheckToPass()
+  })
+})
+
 onEachDatabase('a command that writes while the server runs', (dialect) => {
   test('refuses no post, and its comments show at once in a page that was cached', SLOW, async () => {
     const site = await newInstallation(dialect)
