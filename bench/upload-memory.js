@@ -1,5 +1,5 @@
 // How much a 1 GiB upload and download add to the server's peak memory. Linux only, since it reads /proc.
-// Usage, after npm ci: node bench/upload-memory.js
+// Usage, after npm ci and with MinIO on the PATH: node bench/upload-memory.js
 import { spawn } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
@@ -12,10 +12,10 @@ import { json } from 'node:stream/consumers'
 import { pipeline } from 'node:stream/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
-import S3rver from 's3rver'
 import { openInstance } from '../dist/features/index.js'
 import { createPerson, startSession } from '../dist/people/index.js'
 import { sessionCookieName } from '../dist/web/accounts/index.js'
+import { makeBucket, startMinio } from '../test/support/minio.js'
 
 const MIB = 2 ** 20
 const BIN = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url))
@@ -89,25 +89,19 @@ async function measure(folder, files, asForm) {
   }
 }
 
+const minio = await startMinio('minio', await freePort())
 const results = {}
-for (const store of ['folder', 'S3']) {
-  for (const sentAs of ['body', 'form']) {
-    const folder = mkdtempSync(join(tmpdir(), 'moothall-bench-'))
-    const bucket = { address: '127.0.0.1', port: 0, silent: true, directory: join(folder, 's3') }
-    const s3rver = new S3rver({ ...bucket, configureBuckets: [{ name: 'bench' }] })
-    const { port } = await s3rver.run()
-    const s3 = {
-      endpoint: `http://127.0.0.1:${port}`,
-      bucket: 'bench',
-      accessKeyId: 'S3RVER',
-      secretAccessKey: 'S3RVER',
-    }
-    try {
-      results[`${store}, as a ${sentAs}`] = await measure(folder, store === 'S3' ? { s3 } : {}, sentAs === 'form')
-    } finally {
-      await s3rver.close()
-      rmSync(folder, { recursive: true })
+try {
+  for (const store of ['folder', 'S3']) {
+    for (const sentAs of ['body', 'form']) {
+      const folder = mkdtempSync(join(tmpdir(), 'moothall-bench-'))
+      const files = store === 'S3' ? { s3: await makeBucket(minio.account) } : {}
+      results[`${store}, as a ${sentAs}`] = await measure(folder, files, sentAs === 'form').finally(() =>
+        rmSync(folder, { recursive: true }),
+      )
     }
   }
+} finally {
+  await minio.stop()
 }
 console.table(results)

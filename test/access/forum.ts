@@ -64,7 +64,7 @@ export const rows = {
   ...about('shut', EVERYONE, ['GET /groups/:slug', 'GET /api/v1/groups/:slug']),
   ...about('shut', MEMBERS, ['POST /groups/:slug/join', 'POST /api/v1/groups/:slug/join']),
   ...about('shut', SIGNED_IN, ['POST /groups/:slug/leave', 'POST /api/v1/groups/:slug/leave']),
-  ...about('shut', STAFF, [
+  ...about('shut', ADMINS, [
     'GET /groups/:slug/feed.atom',
     'GET /groups/:slug/members',
     'GET /api/v1/groups/:slug/members',
@@ -90,11 +90,11 @@ export const rows = {
     ],
     { invitees: 'friend@example.com' },
   ),
-  'POST /groups/:slug/members': fresh(STAFF, async (_, app) => ({
+  'POST /groups/:slug/members': fresh(ADMINS, async (_, app) => ({
     path: '/groups/shut/members',
     form: await applicant(app),
   })),
-  'POST /api/v1/groups/:slug/members': fresh(STAFF, async (_, app) => ({
+  'POST /api/v1/groups/:slug/members': fresh(ADMINS, async (_, app) => ({
     path: '/api/v1/groups/shut/members',
     json: await applicant(app),
   })),

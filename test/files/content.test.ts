@@ -14,11 +14,11 @@ import {
   stageFile,
   thumbnailUrl,
 } from '../../src/files/index.ts'
+import { emptyBucket, STORES } from '../support/buckets.ts'
 import { onEachDatabase } from '../support/databases.ts'
 import { travel } from '../support/ground.ts'
 import { startLibrary } from './library.ts'
 import { quarters } from './pictures.ts'
-import { startS3 } from './s3-server.ts'
 
 const DAY = 86_400_000
 const remove = (context, { id }) => deleteItems(context, 'system', { files: [id] })
@@ -30,9 +30,9 @@ async function keysIn({ files }) {
 }
 
 onEachDatabase('stored content', (dialect) => {
-  it.each(['a folder', 'S3'])('is in %s once, and goes with its thumbnails and its last file', async (where) => {
+  it.each(STORES)('is in %s once, and goes with its thumbnails and its last file', async (where) => {
     const { context, add, download } = await startLibrary(dialect, {
-      files: where === 'S3' ? { s3: await startS3() } : {},
+      files: where === 'S3' ? { s3: await emptyBucket() } : {},
     })
     const png = await quarters().png().toBuffer()
     const [one, two] = await Promise.all([add('1.png', png), add('2.png', png, { isPublic: true })])

@@ -2,14 +2,17 @@ import parseExif from 'exif-reader'
 import sharp from 'sharp'
 import { describe, expect, it } from 'vitest'
 import { fileUrl, thumbnailUrl, updateFile } from '../../src/files/index.ts'
+import { emptyBucket, STORES } from '../support/buckets.ts'
 import { signIn } from '../support/people.ts'
 import { startLibrary } from './library.ts'
 import { heicWithLocation, LOCATED, quarters } from './pictures.ts'
-import { startS3 } from './s3-server.ts'
 
-describe.each(['a folder', 'S3'])('a file served from %s', (where) => {
+describe.each(STORES)('a file served from %s', (where) => {
   async function start(name, content) {
-    const app = await startLibrary('sqlite', { path: '/talk', files: where === 'S3' ? { s3: await startS3() } : {} })
+    const app = await startLibrary('sqlite', {
+      path: '/talk',
+      files: where === 'S3' ? { s3: await emptyBucket() } : {},
+    })
     const file = await app.add(name, content, { isPublic: true })
     return { ...app, file, address: fileUrl(app.context, file) }
   }

@@ -8,9 +8,8 @@ import { describe, expect, it, onTestFinished } from 'vitest'
 import { LocalStore } from '../../src/files/storage/local-store.ts'
 import { s3Address } from '../../src/files/storage/s3-address.ts'
 import { S3Store } from '../../src/files/storage/s3-store.ts'
+import { emptyBucket, HAS_S3, STORES } from '../support/buckets.ts'
 import { temporaryFolder } from '../support/ground.ts'
-import { startS3 } from './s3-server.ts'
-import { isSigned } from './s3-signature.ts'
 
 function fileOf(content) {
   const path = join(temporaryFolder(), 'source')
@@ -24,10 +23,9 @@ async function listed(store, prefix) {
   return objects.sort((a, b) => a.key.localeCompare(b.key))
 }
 
-describe.each([
-  ['a local folder', async () => new LocalStore(temporaryFolder())],
-  ['S3', async () => new S3Store(await startS3())],
-])('%s as a store', (_name, open) => {
+describe.each(STORES)('%s as a store', (where) => {
+  const open = async () => (where === 'S3' ? new S3Store(await emptyBucket()) : new LocalStore(temporaryFolder()))
+
   it.each([0, 1, 3_000_000])('gives back %i bytes as they were put', async (size) => {
     const [store, bytes] = [await open(), randomBytes(size)]
     await store.put('a/b/one', fileOf(bytes))
@@ -96,32 +94,18 @@ describe('an S3 store', () => {
     return new S3Store({ endpoint, bucket: 'b', accessKeyId: 'id', secretAccessKey: 's', region: 'auto', prefix: '' })
   }
 
-  it('names the cause when the bucket or the key is wrong', async () => {
-    const settings = await startS3()
+  it.runIf(HAS_S3)('names the cause when the bucket or the key is wrong', async () => {
+    const settings = await emptyBucket()
     await expect(new S3Store({ ...settings, bucket: 'other' }).read('a/one')).rejects.toThrow(/"other".*NoSuchBucket/)
     await expect(new S3Store({ ...settings, accessKeyId: 'x' }).put('a/one', fileOf('x'))).rejects.toThrow(
       /InvalidAccessKeyId/,
     )
-    for (const wrong of [{ secretAccessKey: 'x' }, { region: 'us-east-1' }]) {
-      await expect(new S3Store({ ...settings, ...wrong }).read('a/one')).rejects.toThrow(/SignatureDoesNotMatch/)
-    }
-  })
-
-  it("is held to a check of signatures that accepts Amazon's worked example, and no variation of it", () => {
-    const headers = {
-      host: 'examplebucket.s3.amazonaws.com',
-      range: 'bytes=0-9',
-      'x-amz-content-sha256': 'e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855',
-      'x-amz-date': '20130524T000000Z',
-    }
-    headers.authorization = [
-      'AWS4-HMAC-SHA256 Credential=example/20130524/us-east-1/s3/aws4_request',
-      `SignedHeaders=${Object.keys(headers).join(';')}`,
-      'Signature=f0e8bdb87c964420e857bd35b5d6ed310bd44f0170aba48dd91039c6036bdb41',
-    ].join()
-    const account = { secretAccessKey: 'wJalrXUtnFEMI/K7MDENG/bPxRfiCYEXAMPLEKEY', region: 'us-east-1' }
-    const urls = ['/test.txt', '/Test.txt', '/test.txt?acl']
-    expect(urls.map((url) => isSigned({ method: 'GET', url, headers }, account))).toEqual([true, false, false])
+    await expect(new S3Store({ ...settings, secretAccessKey: 'x' }).read('a/one')).rejects.toThrow(
+      /SignatureDoesNotMatch/,
+    )
+    await expect(new S3Store({ ...settings, region: 'us-east-1' }).read('a/one')).rejects.toThrow(
+      /in the region eu-west-1/,
+    )
   })
 
   it.each([

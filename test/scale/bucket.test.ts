@@ -2,19 +2,19 @@ import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import sharp from 'sharp'
 import { expect, inject, test } from 'vitest'
-import { startS3 } from '../files/s3-server.ts'
+import { emptyBucket, HAS_S3 } from '../support/buckets.ts'
 import { runCommand } from '../support/command.ts'
 import { emptyPostgresDatabase } from '../support/databases.ts'
 import { machine, SECRET, startServer } from './processes.ts'
 
 const ADMIN = { email: 'ada@example.com', password: 'a long password' }
 
-test.skipIf(!inject('postgresUrl'))(
+test.skipIf(!inject('postgresUrl') || !HAS_S3)(
   'a file uploaded through one process is served, drawn and deleted by another that shares only its database and bucket',
   { timeout: 120_000 },
   async () => {
     const env = { DATABASE_URL: await emptyPostgresDatabase(), MOOTHALL_SECRET: SECRET }
-    const files = { s3: await startS3() }
+    const files = { s3: await emptyBucket() }
     const folders = [machine({ files }), machine({ files })]
     const create = ['user', 'create', ADMIN.email, '--role', 'admin', '--password-stdin']
     const [first, second] = await Promise.all([

@@ -12,12 +12,15 @@ function isExecutable(file) {
 }
 
 /** Finds an installed program. A missing one skips its tests, or fails them under MOOTHALL_TEST_ALL=1. */
-export function findProgram(names, { debianPackage, folders = [] }) {
+export function findProgram(
+  names,
+  { debianPackage, install = `on Debian: apt-get install ${debianPackage}`, folders = [] },
+) {
   const found = [...folders, ...(process.env.PATH ?? '').split(delimiter)]
     .flatMap((folder) => names.map((name) => join(folder, name)))
     .find(isExecutable)
   if (found) return found
-  const advice = `${names[0]} is not installed (on Debian: apt-get install ${debianPackage})`
+  const advice = `${names[0]} is not installed (${install})`
   if (process.env.MOOTHALL_TEST_ALL === '1') throw new Error(`${advice}, and MOOTHALL_TEST_ALL=1 requires it.`)
   console.warn(`Skipping some tests: ${advice}.`)
   return undefined

@@ -5,8 +5,8 @@ import { parseSettings, readSettingsFile } from '../../src/config/index.ts'
 import { examine } from '../../src/doctor/index.ts'
 import { settingsSchema } from '../../src/features/index.ts'
 import { addMailbox } from '../../src/inbox/index.ts'
-import { startS3 } from '../files/s3-server.ts'
 import { startBlog } from '../support/browser.ts'
+import { emptyBucket, HAS_S3 } from '../support/buckets.ts'
 import { runCommand } from '../support/command.ts'
 import { rowCount } from '../support/comments.ts'
 import { onEachDatabase } from '../support/databases.ts'
@@ -122,8 +122,8 @@ describe('moothall doctor', () => {
     expect(await faultsOf({ site: [] })).toEqual({ settings: expect.stringContaining('Did you mean "sites"') })
   })
 
-  test('tells a bucket that works from one that is not there', async () => {
-    const [s3, { url }] = [await startS3(), await startMoothall()]
+  test.runIf(HAS_S3)('tells a bucket that works from one that is not there', async () => {
+    const [s3, { url }] = [await emptyBucket(), await startMoothall()]
     expect(await faultsOf({ url, files: { s3 } })).toEqual({})
     expect((await faultsOf({ url, files: { s3: { ...s3, bucket: 'other' } } })).storage).toContain('files.s3')
   })
