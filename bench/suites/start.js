@@ -5,7 +5,7 @@ import { seededMoothall } from '../servers/moothall.js'
 import { seededWaline } from '../servers/waline.js'
 
 export async function run(bench) {
-  const { rounds, seconds } = bench.turns({ rounds: 3, seconds: 2 })
+  const { rounds, seconds } = bench.turns({ rounds: 7, seconds: 2 })
   const contenders = [await seededMoothall(bench), await seededWaline(bench)]
   const results = await inTurns(contenders, { rounds, warmUps: 1 }, async (contender) => {
     const { startTime, memory, stop } = await contender.serve()

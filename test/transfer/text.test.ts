@@ -1,7 +1,15 @@
 import { gzipSync } from 'node:zlib'
 import iconv from 'iconv-lite'
 import { describe, expect, test } from 'vitest'
-import { disqusFile, disqusPost, disqusThread, recordsOf } from './files.ts'
+import {
+  disqusFile,
+  disqusPost,
+  disqusThread,
+  recordsOf,
+  wordpressComment,
+  wordpressFile,
+  wordpressItem,
+} from './files.ts'
 
 const withText = (body) => disqusFile(disqusThread(1, 'https://blog.example/a'), disqusPost(1, { body }))
 const bodyOf = async (content, options) => (await recordsOf(content, options)).comments.at(-1).body
@@ -82,10 +90,24 @@ describe('XML that is not well formed', () => {
       '<message>One<br>two <a href="/x">three</a></message>',
       'One<br>two <a href="/x">three</a>',
     ],
+    [
+      'rare tags that were not escaped',
+      '<message>Press <kbd>q</kbd> in <T> mode</message>',
+      'Press <kbd>q</kbd> in <T> mode',
+    ],
     ['a tag left open', '<message>Open<isSpam>false</isSpam>', 'Open'],
     ['a stray closing tag', '<message>Text</message></oops>', 'Text'],
   ])('is read despite %s', async (_, inside, body) => {
     expect((await recordsOf(post(inside))).comments).toMatchObject([{ id: '1', body, page: '7' }, { id: '2' }])
+  })
+
+  test('keeps the whole of a WordPress comment whose HTML was not escaped', async () => {
+    const comment = wordpressComment(1, { content: 'X' }).replace(
+      '<![CDATA[X]]>',
+      'A <small>wee</small> <category> here',
+    )
+    const { comments } = await recordsOf(wordpressFile(wordpressItem('https://blog.example/a', [comment])))
+    expect(comments).toMatchObject([{ body: '<p>A <small>wee</small> <category> here</p>', status: 'published' }])
   })
 
   test('is read despite an attribute without quotes', async () => {
@@ -99,6 +121,11 @@ describe('XML that is not well formed', () => {
       '&big;',
     )
   })
+})
+
+test('the limit on the tags of one record is no limit on the number of records', async () => {
+  const { comments } = await recordsOf(disqusFile('<post/>\n'.repeat(520_000)))
+  expect(comments.length).toBe(520_000)
 })
 
 describe('a file that cannot be imported', () => {

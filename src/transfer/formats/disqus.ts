@@ -4,6 +4,8 @@ import { readXml } from '../input/xml.ts'
 import type { XmlElement } from '../input/xml-element.ts'
 import { isTrue, type TextFormat, utcDate } from './format.ts'
 
+const OWN_TAGS = /^(disqus|post|thread|parent|id|message|author|createdat|ipaddress|is(spam|deleted|approved|closed))$/
+
 /** A reference holds Disqus's own id in an attribute. Files made by other tools give the site's id as its text. */
 function reference(element: XmlElement | undefined): string | undefined {
   return element?.attribute('id') ?? (element?.text.trim() || undefined)
@@ -49,6 +51,7 @@ export const disqus: TextFormat = {
     read: (file) =>
       readXml(file, {
         roots: ['disqus'],
+        body: { name: 'message', own: OWN_TAGS },
         take(element) {
           if (element.name === 'post') sink.comment(commentOf(element))
           else if (element.name === 'thread' && (element.find('link') || element.parent?.name === 'disqus')) {

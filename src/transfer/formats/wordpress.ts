@@ -9,6 +9,7 @@ import { withImpliedLinks } from './implied-links.ts'
 import { withImpliedParagraphs } from './implied-paragraphs.ts'
 
 const LARGEST_OFFSET = 14 * 3_600_000
+const BODY = { name: 'comment_content', own: /^(comment\w*|item|channel)$/ }
 const STATUSES = new Map<string, Status>([
   ['1', 'published'],
   ['approve', 'published'],
@@ -43,7 +44,7 @@ class WordPressReader implements Reader {
   }
 
   read(file: TextFile): Promise<void> {
-    return readXml(file, { roots: ['rss', 'channel'], take: (element) => this.#take(element) })
+    return readXml(file, { roots: ['rss', 'channel'], body: BODY, take: (element) => this.#take(element) })
   }
 
   #take(element: XmlElement): boolean {

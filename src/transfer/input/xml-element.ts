@@ -7,7 +7,9 @@ export class XmlElement {
   readonly name: string
   readonly parent: XmlElement | undefined
   readonly children: XmlElement[] = []
+  /** Up to its first child, even one that was not kept: the space between a million records would add up. */
   text = ''
+  isLeaf = true
   readonly #attributes: string
 
   constructor(name: string, attributes: string, parent: XmlElement | undefined) {

@@ -24,6 +24,8 @@ const HTML_TAGS = new Set(
 export interface XmlShape {
   /** The file is whole once one of these has been closed. */
   roots: readonly string[]
+  /** The element with a comment's text. Any tag in it is text, but for the format's `own`, which show it was left open. */
+  body?: { name: string; own: RegExp }
   /** Takes an element that has just ended. Those it answers true for are not kept in their parent. */
   take(element: XmlElement): boolean
 }
@@ -50,7 +52,7 @@ class Scanner {
   scan(text: string): string {
     let at = 0
     for (let start = text.indexOf('<'); start >= 0; start = text.indexOf('<', at)) {
-      if (start > at && this.current?.children.length === 0) this.#addText(decodeEntities(text.slice(at, start)) ?? '')
+      if (start > at && this.current?.isLeaf) this.#addText(decodeEntities(text.slice(at, start)) ?? '')
       const end = this.#markup(text, start)
       if (end === undefined) return text.slice(start)
       at = end
@@ -64,8 +66,7 @@ class Scanner {
     if (tag) {
       const [whole, written = '', attributes = ''] = tag
       const name = written.toLowerCase()
-      // HTML that was pasted in without escaping belongs to the text.
-      if (HTML_TAGS.has(name)) this.#addText(whole)
+      if (this.#isPastedHtml(name)) this.#addText(whole)
       else if (whole[1] === '/') this.#close(name)
       else this.#open(name, attributes)
       return start + whole.length
@@ -83,14 +84,20 @@ class Scanner {
     return start + 1
   }
 
+  #isPastedHtml(name: string): boolean {
+    const { body } = this.#shape
+    return body && this.current?.name === body.name ? !body.own.test(name) : HTML_TAGS.has(name)
+  }
+
   #addText(text: string): void {
-    if (this.current?.children.length !== 0) return
+    if (!this.current?.isLeaf) return
     if (this.current.text) this.held++
     this.current.text += text
   }
 
   #open(name: string, attributes: string): void {
     const empty = attributes.endsWith('/')
+    if (this.current) this.current.isLeaf = false
     this.current = new XmlElement(name, empty ? attributes.slice(0, -1) : attributes, this.current)
     this.#heldBefore.push(this.held++)
     if (this.#shape.roots.includes(name)) this.whole = false
