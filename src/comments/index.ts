@@ -16,23 +16,22 @@ export { fieldValues, ownFields } from './posting/fields.ts'
 export { checkForm, formToken } from './posting/form-token.ts'
 export { type Posted, postComment } from './posting/post.ts'
 export { type PostOptions, prepareComment } from './posting/prepare.ts'
-export { type Review, type Reviewer, runReviews, type Verdict } from './posting/review.ts'
+export { type Review, runReviews, type Verdict } from './posting/review.ts'
 export { storeComment } from './posting/store.ts'
 export { claimSubmission, earlierSubmission, REPEAT_WINDOW_MS, settleSubmission } from './posting/submissions.ts'
-export { checkMayPost, checkMayReply, MAX_NAME_LENGTH, readBody, renderBody } from './posting/validate.ts'
-export { authorOf, avatarOf, gravatarUrl } from './reading/author.ts'
+export { checkMayReply, MAX_NAME_LENGTH, readBody, renderBody } from './posting/validate.ts'
+export { avatarOf, gravatarUrl } from './reading/author.ts'
 export { countAcross } from './reading/count-across.ts'
 export { addressOfComment, canSeeContent, findComment, loadComment, permalink } from './reading/find-comment.ts'
-export { type LatestOptions, latestComments } from './reading/latest.ts'
+export { latestComments } from './reading/latest.ts'
 export {
   DEFAULT_PAGE_SIZE,
   listComments,
   MAX_PAGE_SIZE,
-  type Page,
   type PageOptions,
   publishedSince,
 } from './reading/list.ts'
-export { isWriter, seesPublicView } from './reading/ownership.ts'
+export { seesPublicView } from './reading/ownership.ts'
 export { presentComments } from './reading/present.ts'
 export type { AuthorView, CommentView } from './reading/view.ts'
 export { commentSettings, type Rules, SORTS, type Sort } from './settings.ts'
@@ -59,10 +58,10 @@ export {
   subjectOf,
   type Target,
 } from './threads/target.ts'
-export { isRestricted, keyOfObject, type TargetType, type TargetTypeOptions } from './threads/target-type.ts'
+export { isRestricted, keyOfObject, type TargetType } from './threads/target-type.ts'
 export { describeThread, type StoredThread, type Thread } from './threads/thread.ts'
 export { recountThreads } from './tree/counts.ts'
 export type { ListedComment } from './tree/listed-comment.ts'
-export { ancestorIds, MAX_STORED_DEPTH, type Place, placeComment } from './tree/path.ts'
+export { ancestorIds, MAX_STORED_DEPTH, placeComment } from './tree/path.ts'
 export { countAll } from './upkeep/check.ts'
 export { purgeOrphans } from './upkeep/purge.ts'

@@ -1,3 +1,3 @@
 export { clientAddress, networkOf, normalAddress } from './client-address.ts'
 export { RateLimits } from './rate-limits.ts'
-export { type LimitName, limitSettings } from './settings.ts'
+export { limitSettings } from './settings.ts'

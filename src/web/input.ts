@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { MoothallError } from '../errors/index.ts'
 
-export const MAX_BODY_BYTES = 1_048_576
+const MAX_BODY_BYTES = 1_048_576
 
 const blankAsAbsent = (value: unknown): unknown => (value === '' || value === null ? undefined : value)
 

@@ -11,7 +11,7 @@ interface Traceable {
 }
 
 /** What logs and metrics may say of a request. Its address is not here, since that may hold a token. */
-export class Trace {
+class Trace {
   /** The pattern that it matched, such as `/confirm/:token`. */
   route: string | undefined
   /** The code of the error that it was answered with. */

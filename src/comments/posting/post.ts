@@ -17,7 +17,7 @@ export interface Posted {
   repeat: boolean
 }
 
-export function resultFor(comment: Comment | undefined, repeat: boolean): Posted {
+function resultFor(comment: Comment | undefined, repeat: boolean): Posted {
   return { status: comment?.status === 'published' ? 'published' : 'pending', comment, repeat }
 }
 

@@ -17,7 +17,7 @@ export interface Place {
   path: string
 }
 
-export function pathSegment(id: number, createdAt: number): string {
+function pathSegment(id: number, createdAt: number): string {
   const time = Math.min(Math.max(Math.trunc(createdAt), 0), LATEST_TIME)
   return time.toString(36).padStart(TIME_WIDTH, '0') + id.toString(36).padStart(ID_WIDTH, '0')
 }

@@ -3,7 +3,7 @@ import type { CompiledQuery, QueryResult } from 'kysely'
 import { LRUCache } from 'lru-cache'
 
 export const IN_MEMORY = ':memory:'
-export const BUSY_TIMEOUT_MS = 10_000
+const BUSY_TIMEOUT_MS = 10_000
 const CACHED_STATEMENTS = 500
 
 type Row = Record<string, unknown>

@@ -23,7 +23,7 @@ export const targetFields = {
   thread: optional(id).describe("A thread's id, in place of the others."),
 }
 
-export const pageFields = {
+const pageFields = {
   sort: optional(z.enum(SORTS)),
   limit: optional(wholeNumber.min(1)).describe(`50 unless set. More than ${MAX_PAGE_SIZE} gives ${MAX_PAGE_SIZE}.`),
   cursor: optional(z.string()),

@@ -1,3 +1,3 @@
-export { answerFeed, FEED_FORMATS, type FeedEntry } from './answer.ts'
+export { answerFeed, FEED_FORMATS } from './answer.ts'
 export { commentEntries } from './entries.ts'
 export { latestFeedRoute } from './latest.ts'
