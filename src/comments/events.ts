@@ -17,6 +17,8 @@ declare module '../events/index.ts' {
     'comment.published': CommentEvent
     'comment.statusChanged': CommentEvent & { from: Status; by?: Person }
     'comment.edited': CommentEvent & { draft: Draft; by?: Person }
+    /** Its own writer deleted it. */
+    'comment.withdrawn': CommentEvent
     'comment.flagged': CommentEvent & { flag: string; person: Person; created: boolean }
     /** Recorded before the rows go or are blanked. */
     'comment.erasing': { commentIds: number[] }

@@ -25,7 +25,7 @@ export interface QueueItem {
   pinned: boolean
   thread: StoredThread
   parent: { id: number; authorName: string; excerpt: string } | null
-  /** Why it was held or filed as spam. */
+  /** Why it was held or filed as spam, or that its writer deleted it. */
   reasons: string[]
   reports: { count: number; notes: string[] }
   /** Those of a custom comment type. */

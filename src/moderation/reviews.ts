@@ -1,6 +1,7 @@
+import type { Insertable } from 'kysely'
 import type { Comment, Draft } from '../comments/index.ts'
 import type { Context } from '../context/index.ts'
-import type { Tx } from '../db/index.ts'
+import type { Tables, Tx } from '../db/index.ts'
 import type { Translate } from '../i18n/index.ts'
 import type { Verdict } from './akismet-client.ts'
 
@@ -8,7 +9,7 @@ declare module '../db/database.ts' {
   interface Tables {
     mh_reviews: {
       comment_id: number
-      /** A JSON list of why the comment was held. */
+      /** A JSON list of why the comment is not public. */
       reasons: string
       /** What Akismet takes the comment for, by its own answer or because it has been told. */
       akismet: Verdict | null
@@ -26,24 +27,32 @@ export function reasonInWords(t: Translate, reason: string): string {
   return text === key ? reason : text
 }
 
+type Review = Omit<Insertable<Tables['mh_reviews']>, 'comment_id'>
+
+/** What is left out stays as it was. */
+async function writeReview(tx: Tx, commentId: number, review: Review): Promise<void> {
+  await tx
+    .insertInto('mh_reviews')
+    .values({ comment_id: commentId, ...review })
+    .onConflict((conflict) => conflict.column('comment_id').doUpdateSet(review))
+    .execute()
+}
+
 async function saveReview(tx: Tx, { comment, draft }: { comment: Comment; draft: Draft }): Promise<void> {
   const akismet = draft.extras.akismet as Verdict | undefined
   if (!akismet && draft.reasons.length === 0) return
-  const review = {
+  await writeReview(tx, comment.id, {
     reasons: JSON.stringify(draft.reasons),
     akismet,
     user_agent: akismet && comment.authorIp && draft.userAgent,
-  }
-  await tx
-    .insertInto('mh_reviews')
-    .values({ comment_id: comment.id, ...review })
-    .onConflict((conflict) => conflict.column('comment_id').doUpdateSet(review))
-    .execute()
+  })
 }
 
 export function keepReviews({ events, jobs, db }: Context): void {
   events.during('comment.posted', saveReview)
   events.during('comment.edited', saveReview)
+  // So that no moderator takes it for a colleague's removal, and restores words that were taken back.
+  events.during('comment.withdrawn', (tx, { comment }) => writeReview(tx, comment.id, { reasons: '["withdrawn"]' }))
   events.during('comment.erasing', (tx, { commentIds }) =>
     tx.deleteFrom('mh_reviews').where('comment_id', 'in', commentIds).execute(),
   )

@@ -118,6 +118,7 @@ export async function deleteComment(context: Context, viewer: Viewer, id: number
       .where('expires_at', '<=', Date.now() + REPEAT_WINDOW_MS)
       .execute()
     const { comment } = await changeStatus(context, tx, thread, id, 'removed', viewerAt(viewer, thread.site).person)
+    if (isWriter(viewer, comment)) await context.events.record(tx, 'comment.withdrawn', { comment, thread })
     return { comment, thread }
   })
 }
