@@ -5,7 +5,6 @@ import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { request } from 'node:http'
-import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { json } from 'node:stream/consumers'
@@ -16,18 +15,11 @@ import { openInstance } from '../dist/features/index.js'
 import { createPerson, startSession } from '../dist/people/index.js'
 import { sessionCookieName } from '../dist/web/accounts/index.js'
 import { makeBucket, startMinio } from '../test/support/minio.js'
+import { freePort } from './servers/process.js'
 
 const MIB = 2 ** 20
 const BIN = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url))
 const SLOW_CLIENT_PAUSE_MS = 3000
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address()
-  server.close()
-  return port
-}
 
 async function adminCookie(settings) {
   const context = await openInstance(settings)

@@ -5,7 +5,7 @@ import { countPeople, personByHostId, personForHostUser } from '../../src/people
 import { createApp, nodeHandler } from '../../src/web/index.ts'
 import { onEachDatabase } from '../support/databases.ts'
 import { addPerson, signIn } from '../support/people.ts'
-import { freePort } from '../support/programs.ts'
+import { freePort } from '../support/ports.ts'
 import { startMoothall } from '../support/server.ts'
 
 async function startHost(dialect, accounts) {

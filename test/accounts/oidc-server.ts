@@ -3,7 +3,7 @@ import { once } from 'node:events'
 import { createServer } from 'node:http'
 import Provider from 'oidc-provider'
 import { onTestFinished, vi } from 'vitest'
-import { freePort } from '../support/programs.ts'
+import { freePort } from '../support/ports.ts'
 
 const key = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({ format: 'jwk' })
 const CLIENT = { clientId: 'moothall', clientSecret: 'a secret: with +/= and % in it' }

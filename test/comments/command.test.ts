@@ -4,7 +4,7 @@ import Sqlite from 'better-sqlite3'
 import { expect, test, vi } from 'vitest'
 import { runCommand, serveCommand } from '../support/command.ts'
 import { temporaryFolder } from '../support/ground.ts'
-import { freePort } from '../support/programs.ts'
+import { freePort } from '../support/ports.ts'
 import { startMoothall } from '../support/server.ts'
 
 async function failure(settings, env = {}) {

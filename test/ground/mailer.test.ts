@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { normalEmail, oneClickUnsubscribe } from '../../src/mailer/index.ts'
 import { travel } from '../support/ground.ts'
-import { freePort } from '../support/programs.ts'
+import { freePort } from '../support/ports.ts'
 import { startMoothall } from '../support/server.ts'
 import { startSmtp } from '../support/smtp.ts'
 

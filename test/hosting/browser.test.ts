@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import express from 'express'
 import { expect, onTestFinished, test } from 'vitest'
 import { inChromium } from '../support/browser.ts'
-import { freePort } from '../support/programs.ts'
+import { freePort } from '../support/ports.ts'
 import { ada, startHost } from './host.ts'
 
 /** Everyone is Ada here, and every page but the host's two actions shows the first post's box. */

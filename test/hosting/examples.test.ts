@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { accessibilityViolations, inChromium } from '../support/browser.ts'
 import { temporaryFolder } from '../support/ground.ts'
-import { freePort } from '../support/programs.ts'
+import { freePort } from '../support/ports.ts'
 
 /** Runs an example as its README says to. */
 async function startExample(name) {

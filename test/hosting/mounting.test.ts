@@ -10,7 +10,7 @@ import { Hono } from 'hono'
 import { expect, onTestFinished, test } from 'vitest'
 import { onEachDatabase } from '../support/databases.ts'
 import { emptyStorage, temporaryFolder } from '../support/ground.ts'
-import { freePort } from '../support/programs.ts'
+import { freePort } from '../support/ports.ts'
 import { ada, guest, mod, requestBy, startHost } from './host.ts'
 
 const PATH = '/a/b/comments'

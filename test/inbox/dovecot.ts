@@ -6,7 +6,8 @@ import { tmpdir, userInfo } from 'node:os'
 import { join } from 'node:path'
 import { ImapFlow } from 'imapflow'
 import { afterAll, beforeAll, vi } from 'vitest'
-import { findProgram, freePort } from '../support/programs.ts'
+import { freePort } from '../support/ports.ts'
+import { findProgram } from '../support/programs.ts'
 
 export const PASSWORD = 'p@ss/w:rd 1'
 

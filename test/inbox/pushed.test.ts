@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers'
 import { createTransport } from 'nodemailer'
 import { expect, test } from 'vitest'
 import { startInstance } from '../../src/features/index.ts'
-import { freePort } from '../support/programs.ts'
+import { freePort } from '../support/ports.ts'
 import { mail, startInbox } from './mail.ts'
 import { basic, multipart, signed, webhooks } from './provider-requests.ts'
 

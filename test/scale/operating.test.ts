@@ -6,7 +6,7 @@ import { json } from 'node:stream/consumers'
 import { expect, test } from 'vitest'
 import { runCommand } from '../support/command.ts'
 import { temporaryFolder } from '../support/ground.ts'
-import { freePort } from '../support/programs.ts'
+import { freePort } from '../support/ports.ts'
 import { BLOG } from '../support/server.ts'
 import { eventually, machine, PAGE, SECRET, startServer, startWorker } from './processes.ts'
 

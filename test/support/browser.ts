@@ -2,7 +2,8 @@ import { createServer } from 'node:http'
 import axe from 'axe-core'
 import { chromium } from 'playwright-core'
 import { afterAll, describe, onTestFinished } from 'vitest'
-import { findProgram, freePort } from './programs.ts'
+import { freePort } from './ports.ts'
+import { findProgram } from './programs.ts'
 
 const executablePath = findProgram(['chromium', 'chromium-browser', 'google-chrome'], { debianPackage: 'chromium' })
 // Every name but loopback's fails to resolve, so that no page can reach outside.

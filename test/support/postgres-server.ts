@@ -2,7 +2,8 @@ import { execFileSync } from 'node:child_process'
 import { chownSync, mkdtempSync, realpathSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
-import { findProgram, freePort, postgresFolders } from './programs.ts'
+import { freePort } from './ports.ts'
+import { findProgram, postgresFolders } from './programs.ts'
 
 // PostgreSQL refuses to run as root.
 function unprivilegedUser() {

@@ -1,5 +1,6 @@
 import { startMinio } from './minio.js'
-import { findProgram, freePort } from './programs.ts'
+import { freePort } from './ports.ts'
+import { findProgram } from './programs.ts'
 
 export default async function setup(project) {
   const program = findProgram(['minio'], { install: 'conda-forge has it as minio-server' })

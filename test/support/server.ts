@@ -3,7 +3,7 @@ import { listen } from '../../src/cli/listen.ts'
 import { openInstance } from '../../src/features/index.ts'
 import { createApp, nodeHandler } from '../../src/web/index.ts'
 import { emptyStorage, recordingLogger } from './ground.ts'
-import { freePort } from './programs.ts'
+import { freePort } from './ports.ts'
 
 export const BLOG = 'https://blog.example'
 

@@ -1,7 +1,7 @@
 import PostalMime from 'postal-mime'
 import { SMTPServer } from 'smtp-server'
 import { onTestFinished } from 'vitest'
-import { freePort } from './programs.ts'
+import { freePort } from './ports.ts'
 
 /**
  * A real SMTP listener. `refuse(address)` may give a reply code, and where `answer()` is false a mail is taken in
@@ -20,7 +20,9 @@ export async function startSmtp({ port, refuse, answer = () => true } = {}) {
       done(responseCode ? Object.assign(new Error('Refused by the test'), { responseCode }) : null)
     },
     async onData(stream, { envelope }, done) {
-      const raw = Buffer.concat(await stream.toArray())
+      // The stream fails if the sender is killed halfway, and then nothing was received.
+      const raw = await stream.toArray().then(Buffer.concat, () => undefined)
+      if (!raw) return
       received.push({
         ...(await PostalMime.parse(raw)),
         raw,

@@ -8,7 +8,7 @@ import { openDatabase } from '../../src/db/open.ts'
 import { runCommand } from '../support/command.ts'
 import { onEachDatabase } from '../support/databases.ts'
 import { emptyStorage, recordingLogger } from '../support/ground.ts'
-import { freePort } from '../support/programs.ts'
+import { freePort } from '../support/ports.ts'
 import { startSmtp } from '../support/smtp.ts'
 import { commentsFile, kill, newInstallation, posterAt, pushMail, until } from './installation.ts'
 

@@ -9,7 +9,7 @@ import { expect, test } from 'vitest'
 import { forumOf } from '../../src/forum/index.ts'
 import { pngClaiming } from '../files/pictures.ts'
 import { PAGE } from '../support/comments.ts'
-import { freePort } from '../support/programs.ts'
+import { freePort } from '../support/ports.ts'
 import { newInstallation, posterAt, until } from './installation.ts'
 import { flood, GIB, MIB, memoryCap, underMemoryCap } from './memory-cap.ts'
 

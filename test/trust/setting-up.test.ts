@@ -11,7 +11,7 @@ import { runCommand } from '../support/command.ts'
 import { rowCount } from '../support/comments.ts'
 import { onEachDatabase } from '../support/databases.ts'
 import { recordingLogger, temporaryFolder } from '../support/ground.ts'
-import { freePort } from '../support/programs.ts'
+import { freePort } from '../support/ports.ts'
 import { startMoothall } from '../support/server.ts'
 import { startSmtp } from '../support/smtp.ts'
 
