@@ -41,7 +41,8 @@ function explain(issue: z.core.$ZodIssue): string {
 }
 
 export function parseSettings<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
-  const result = schema.safeParse(input)
+  // Settings are read once, so compiling a parser for them costs more than it saves.
+  const result = schema.safeParse(input, { jitless: true })
   if (result.success) return result.data
   // A misspelt name also shows up as a missing one, so it is the better thing to report.
   const { issues } = result.error

@@ -1,4 +1,5 @@
 import { Hono } from 'hono'
+import { TrieRouter } from 'hono/router/trie-router'
 import type { Context } from '../context/index.ts'
 import { nothingHere } from '../errors/index.ts'
 import { clientAddress } from '../limits/index.ts'
@@ -62,7 +63,8 @@ function finish(call: Call, response: Response): Response {
 
 /** Serves `context.routes`. Every request takes the same steps: origin, identity, access, input, handler. */
 export function createApp(context: Context): FetchHandler {
-  const app = new Hono<{ Bindings: Connection }>({ strict: false })
+  // Hono's first choice of router cannot hold these routes, which it would find out during the first request.
+  const app = new Hono<{ Bindings: Connection }>({ strict: false, router: new TrieRouter() })
   const addressOf = clientAddress(context.settings)
   const base = new URL(context.url).pathname.replace(/\/$/, '')
 
