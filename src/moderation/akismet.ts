@@ -6,6 +6,7 @@ import { describeError } from '../errors/index.ts'
 import { Postpone } from '../jobs/index.ts'
 import { AkismetClient } from './akismet-client.ts'
 import { fieldsOfComment, fieldsOfDraft } from './akismet-fields.ts'
+import { writeReview } from './reviews.ts'
 
 interface Recheck {
   commentId: number
@@ -57,11 +58,7 @@ async function report(context: Context, client: AkismetClient, commentId: number
   const fields = await fieldsOfComment(context, found, review?.user_agent ?? null)
   if (!fields) return
   await client.submit(verdict, fields)
-  await sql
-    .insertInto('mh_reviews')
-    .values({ comment_id: commentId, reasons: '[]', akismet: verdict })
-    .onConflict((conflict) => conflict.column('comment_id').doUpdateSet({ akismet: verdict }))
-    .execute()
+  await writeReview(sql, commentId, { akismet: verdict })
 }
 
 async function recheck(context: Context, client: AkismetClient, { commentId, dueAt, status }: Recheck): Promise<void> {

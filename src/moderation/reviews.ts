@@ -1,7 +1,6 @@
-import type { Insertable } from 'kysely'
 import type { Comment, Draft } from '../comments/index.ts'
 import type { Context } from '../context/index.ts'
-import type { Tables, Tx } from '../db/index.ts'
+import type { Sql, Tables, Tx } from '../db/index.ts'
 import type { Translate } from '../i18n/index.ts'
 import type { Verdict } from './akismet-client.ts'
 
@@ -27,13 +26,13 @@ export function reasonInWords(t: Translate, reason: string): string {
   return text === key ? reason : text
 }
 
-type Review = Omit<Insertable<Tables['mh_reviews']>, 'comment_id'>
+type Review = Partial<Omit<Tables['mh_reviews'], 'comment_id'>>
 
 /** What is left out stays as it was. */
-async function writeReview(tx: Tx, commentId: number, review: Review): Promise<void> {
-  await tx
+export async function writeReview(sql: Sql, commentId: number, review: Review): Promise<void> {
+  await sql
     .insertInto('mh_reviews')
-    .values({ comment_id: commentId, ...review })
+    .values({ comment_id: commentId, reasons: '[]', ...review })
     .onConflict((conflict) => conflict.column('comment_id').doUpdateSet(review))
     .execute()
 }
