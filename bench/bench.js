@@ -14,6 +14,13 @@ export class Bench {
     this.#deferred.push(step)
   }
 
+  /** For a piece of a suite, which can be cleared away before the next. */
+  part() {
+    const part = new Bench(this)
+    this.defer(() => part.clear())
+    return part
+  }
+
   folder() {
     const folder = mkdtempSync(join(tmpdir(), 'moothall-bench-'))
     this.defer(() => rmSync(folder, { recursive: true, force: true }))

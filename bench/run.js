@@ -9,6 +9,7 @@ import { Bench } from './bench.js'
 import { Report } from './report.js'
 
 const FIRST = ['cached', 'uncached', 'posts', 'mixed', 'long-thread', 'growth', 'start', 'live', 'postgres']
+const WITH_PEERS = ['uncached', 'posts', 'start', 'models']
 const here = import.meta.dirname
 const found = readdirSync(join(here, 'suites')).map((file) => basename(file, '.js'))
 const suites = [...new Set([...FIRST.filter((name) => found.includes(name)), ...found])]
@@ -24,7 +25,8 @@ if (unknown !== undefined) {
 }
 
 const peers = Object.keys(JSON.parse(readFileSync(join(here, 'package.json'), 'utf8')).dependencies)
-if (!peers.every((name) => existsSync(join(here, 'node_modules', name)))) {
+const needsPeers = asked.length === 0 || asked.some((name) => WITH_PEERS.includes(name))
+if (needsPeers && !peers.every((name) => existsSync(join(here, 'node_modules', name)))) {
   console.error("Installing the peers in bench/. Waline's SQLite driver may compile for a few minutes.")
   execSync('npm ci --no-audit --no-fund', { cwd: here, stdio: ['ignore', 2, 2] })
 }

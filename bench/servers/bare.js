@@ -10,5 +10,5 @@ export async function startBare(bench, { head, body }) {
   const headers = [...head.matchAll(/^(content-(?:type|encoding)): (.*)/gim)].map(([, name, value]) => [name, value])
   const port = await freePort()
   const args = [join(import.meta.dirname, 'bare-server.js'), port, file, JSON.stringify(Object.fromEntries(headers))]
-  return startServer(bench, args, { port, probe: request('/'), env: {} })
+  return startServer(bench, args, { port, firstRequest: request('/'), env: {} })
 }

@@ -24,7 +24,7 @@ export async function installMoothall(bench, more = {}) {
   bench.defer(() => context.close())
   const seeder = await Seeder.open(context)
 
-  async function serve(overrides = {}) {
+  async function serve(overrides = {}, { probed } = {}) {
     const port = await freePort()
     const config = join(folder, `${port}.json`)
     writeFileSync(config, JSON.stringify({ ...settings, ...overrides, port }))
@@ -32,7 +32,13 @@ export async function installMoothall(bench, more = {}) {
       ? ['--cpu-prof', `--cpu-prof-dir=${bench.profile}`, `--cpu-prof-name=${bench.name}-${port}.cpuprofile`]
       : []
     const args = [...profiling, BIN, 'serve', '--config', config]
-    return startServer(bench, args, { port, probe: pageRequest('without-comments'), cwd: folder, env: {} })
+    return startServer(bench, args, {
+      port,
+      firstRequest: pageRequest('without-comments'),
+      cwd: folder,
+      env: {},
+      probed,
+    })
   }
 
   /** Every post that was answered is stored, and `moothall check` finds nothing wrong. */

@@ -30,5 +30,11 @@ export async function startPostgres(bench) {
   run('initdb', '--no-sync', '--auth=trust', '--username=bench', '--encoding=UTF8', '--no-locale')
   run('pg_ctl', '--wait', '--log=log', '-o', `-h ${LOOPBACK} -p ${port} -k ${folder}`, 'start')
   bench.defer(() => run('pg_ctl', '--mode=immediate', 'stop'))
-  return { url: `postgres://bench@${LOOPBACK}:${port}/postgres`, version: run('postgres', '--version').match(/\d+/)[0] }
+  const urlOf = (name) => `postgres://bench@${LOOPBACK}:${port}/${name}`
+  let made = 0
+  function newDatabase() {
+    run('createdb', '-h', LOOPBACK, '-p', String(port), '-U', 'bench', `bench${++made}`)
+    return urlOf(`bench${made}`)
+  }
+  return { url: urlOf('postgres'), newDatabase, version: run('postgres', '--version').match(/\d+/)[0] }
 }

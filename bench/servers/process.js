@@ -7,6 +7,7 @@ import { expectStatus } from '../load/load.js'
 
 const START_PATIENCE_MS = 120_000
 const LOG_KEPT = 4000
+const DELAY_PROBE = import.meta.resolve('./delay-probe.js')
 
 export async function freePort() {
   const server = createServer().listen(0, LOOPBACK)
@@ -25,10 +26,16 @@ function familyOf(parent) {
     .map(([pid, , kibibytes]) => ({ pid, bytes: kibibytes * 1024 }))
 }
 
-/** Runs a Node program with no variables but `env`, and waits until it answers `probe` on `port`. */
-export async function startServer(bench, args, { port, probe, cwd, env }) {
+export const memoryOf = (parent) => familyOf(parent).reduce((sum, { bytes }) => sum + bytes, 0)
+
+/**
+ * Runs a Node program with no variables but `env`, and waits until it answers `firstRequest` on `port`. If it is `probed`,
+ * `probe()` gives its CPU time so far and its longest event-loop delay since the last call, in milliseconds.
+ */
+export async function startServer(bench, args, { port, firstRequest, cwd, env, probed }) {
   const started = performance.now()
-  const child = spawn(process.execPath, args, { cwd, env, stdio: ['ignore', 'ignore', 'pipe'] })
+  const stdio = ['ignore', 'ignore', 'pipe', probed ? 'ipc' : 'ignore']
+  const child = spawn(process.execPath, probed ? ['--import', DELAY_PROBE, ...args] : args, { cwd, env, stdio })
   const exited = once(child, 'exit')
   const running = () => child.exitCode === null && child.signalCode === null
   let log = ''
@@ -40,13 +47,17 @@ export async function startServer(bench, args, { port, probe, cwd, env }) {
     await exited
   }
   bench.defer(stop)
+  async function probe() {
+    child.send('probe')
+    return (await once(child, 'message'))[0]
+  }
 
   while (running() && performance.now() - started < START_PATIENCE_MS) {
-    const answer = await ask(port, probe).catch(() => sleep(5))
+    const answer = await ask(port, firstRequest).catch(() => sleep(5))
     if (!answer) continue
     expectStatus(answer, 200)
-    const memory = () => familyOf(child.pid).reduce((sum, { bytes }) => sum + bytes, 0)
-    return { port, stop, memory, startTime: performance.now() - started }
+    const { pid } = child
+    return { port, pid, stop, probe, memory: () => memoryOf(pid), startTime: performance.now() - started }
   }
   throw new Error(`${args.join(' ')} did not start:\n${log}`)
 }

@@ -100,8 +100,8 @@ export async function seededWaline(bench) {
   return {
     async serve() {
       const port = await freePort()
-      const probe = walineRequest('without-comments')
-      return startServer(bench, [join(PACKAGE, 'vanilla.js'), port], { port, probe, cwd: folder, env })
+      const firstRequest = walineRequest('without-comments')
+      return startServer(bench, [join(PACKAGE, 'vanilla.js'), port], { port, firstRequest, cwd: folder, env })
     },
     checkStored(posted) {
       assert.equal(
