@@ -1,7 +1,14 @@
 import fc from 'fast-check'
 import { Parser } from 'htmlparser2'
 import { expect, test } from 'vitest'
-import { cleanLine, countCharacters, excerpt, Markup, plainText } from '../../src/platform/markup/index.ts'
+import {
+  cleanLine,
+  countCharacters,
+  excerpt,
+  Markup,
+  plainText,
+  portableHtml,
+} from '../../src/platform/markup/index.ts'
 
 const markup = new Markup({
   markup: { default: 'markdown', languages: { loud: (text) => `<b onclick="x">${text}</b>` } },
@@ -89,4 +96,22 @@ test('lengths count characters, and cutting splits none', () => {
   expect(countCharacters('a😀語')).toBe(3)
   expect(cleanLine('ab👨‍👩‍👧cd', 5)).toBe('ab…')
   expect(cleanLine(' Ada\r\n\u202ELovelace\0 ')).toBe('Ada Lovelace')
+})
+
+test('typed text keeps its spaces and lines, in plain text and where there is no style sheet', async () => {
+  const typed = await html('<p class="mh-typed other">  a  b<br><br>\tc d</p>', { markup: 'html' })
+  expect(typed).toBe('<p class="mh-typed">  a  b<br /><br />\tc d</p>')
+  expect(plainText(typed)).toBe('  a  b\n\n\tc d')
+  expect(portableHtml(`${typed}<p>e  f</p>`).replaceAll('\u00A0', '_')).toBe(
+    '<p class="mh-typed">_ a_ b<br /><br />___ c d</p><p>e  f</p>',
+  )
+})
+
+test('a folded part starts closed, and is in the plain text but not in an excerpt', async () => {
+  const inner = '<details><summary>c</summary>d</details>'
+  const folded = await html(`<p>a</p><details open><summary>More</summary>b ${inner}</details>e`, { markup: 'html' })
+  expect(folded).toContain('<details><summary>More</summary>')
+  expect(plainText(folded).split(/\s+/)).toEqual(['a', 'More', 'b', 'c', 'd', 'e'])
+  expect(excerpt(folded)).toBe('a More e')
+  expect(excerpt(folded.slice(0, folded.indexOf('b ') + 1))).toBe('a More')
 })

@@ -1,6 +1,6 @@
 import { MoothallError } from '../../platform/errors/index.ts'
 import type { Mail } from '../../platform/mailer/index.ts'
-import { plainText } from '../../platform/markup/index.ts'
+import { plainText, portableHtml } from '../../platform/markup/index.ts'
 import { DAY_MS } from '../../platform/time.ts'
 import { canModerate, type Person } from '../../platform/viewer/index.ts'
 import { type CommentEvent, isHidden, loadComment, permalink, type StoredThread, titleOf } from '../comments/index.ts'
@@ -78,7 +78,7 @@ function composeFor(context: Context, { email, person }: Manager, item: QueueIte
       : item.reasons.map((reason) => `${reasonInWords(t, reason)}.`)
   const data = {
     text: [t(`moderation.mail.${occasion}.text`, params), ...why].join(' '),
-    quote: { html: item.html, text: plainText(item.html) },
+    quote: { html: portableHtml(item.html), text: plainText(item.html) },
     button,
     links,
     note: t('moderation.mail.footer'),

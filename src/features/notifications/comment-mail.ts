@@ -1,5 +1,5 @@
 import { type Envelope, type Mail, oneClickUnsubscribe } from '../../platform/mailer/index.ts'
-import { escapeHtml, plainText } from '../../platform/markup/index.ts'
+import { escapeHtml, plainText, portableHtml } from '../../platform/markup/index.ts'
 import { specific } from '../../platform/templates/index.ts'
 import { ancestorIds, type Comment, type CommentEvent, permalink, titleOf } from '../comments/index.ts'
 import type { Context } from './context.ts'
@@ -31,12 +31,13 @@ export function commentOfMessageId(messageId: string): number | undefined {
 }
 
 async function quoteOf(context: Context, comment: Comment, locale: string): Promise<{ html: string; text: string }> {
+  const html = portableHtml(comment.html)
   const text = comment.markup === 'html' ? plainText(comment.html) : comment.source
   const files = (await context.comments.attachedFiles([comment.id])).get(comment.id)
-  if (!files) return { html: comment.html, text }
+  if (!files) return { html, text }
   const names = files.map(({ name }) => name).join(', ')
   const attached = context.catalogue.translator(locale)('attachments.named', { names })
-  return { html: `${comment.html}<p>${escapeHtml(attached)}</p>`, text: `${text}\n\n${attached}`.trimStart() }
+  return { html: `${html}<p>${escapeHtml(attached)}</p>`, text: `${text}\n\n${attached}`.trimStart() }
 }
 
 /** The mail that tells one person of one comment. Its headers make mail clients nest it as the web does. */

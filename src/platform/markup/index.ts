@@ -1,2 +1,2 @@
 export { Markup, markupSettings, RENDERER_VERSION, type Rendered } from './markup.ts'
-export { cleanLine, countCharacters, escapeHtml, excerpt, plainText } from './text.ts'
+export { cleanLine, countCharacters, escapeHtml, excerpt, plainText, portableHtml } from './text.ts'

@@ -7,7 +7,7 @@ const MAX_NESTING = 50
 const ALLOWED_TAGS = [
   'p', 'a', 'br', 'em', 'strong', 'code', 'pre', 'blockquote', 'ul', 'ol', 'li', 'b', 'i', 'u', 's', 'del', 'ins',
   'kbd', 'mark', 'q', 'sub', 'sup', 'img', 'hr', 'h3', 'h4', 'h5', 'h6', 'dl', 'dt', 'dd',
-  'table', 'caption', 'thead', 'tbody', 'tfoot', 'tr', 'th', 'td',
+  'table', 'caption', 'thead', 'tbody', 'tfoot', 'tr', 'th', 'td', 'details', 'summary',
 ]
 
 // A strict Content-Security-Policy ignores the style attribute that markdown-it aligns with.
@@ -43,7 +43,7 @@ function sanitizer(remoteImages: boolean): (html: string) => string {
       td: ['align'],
       th: ['align'],
     },
-    allowedClasses: { code: [/^language-[\w+#-]+$/] },
+    allowedClasses: { code: [/^language-[\w+#-]+$/], p: ['mh-typed'] },
     allowedSchemes: ['http', 'https', 'mailto'],
     parseStyleAttributes: false,
     nestingLimit: MAX_NESTING,

@@ -5,6 +5,9 @@ const UNESCAPES = Object.fromEntries(Object.entries(ESCAPES).map(([character, en
 /** Control characters, and the bidi overrides that would reorder the text after a name. */
 const DISTURBING = /[\p{Cc}\u202A-\u202E\u2066-\u2069]/gu
 const PLAIN_WORDS = /^[!-~]+( [!-~]+){0,9}$/
+/** The style sheet keeps the white space in such a paragraph. */
+const TYPED_START = '<p class="mh-typed">'
+const TYPED_PARAGRAPH = /<p class="mh-typed">.*?(?:<\/p>|$)/gs
 const graphemes = onFirstUse(() => new Intl.Segmenter())
 
 export function escapeHtml(text: string): string {
@@ -32,15 +35,41 @@ export function cleanLine(text: string, maxLength = Infinity): string {
 
 /** The words of HTML that the sanitizer wrote, which has no comments and only these few entities. */
 export function plainText(html: string): string {
-  return html
-    .replace(/\s*<br \/>\s*/g, '\n')
-    .replace(/<\/(p|li|h\d|pre|blockquote|tr|dt|dd)>\n?/g, '\n')
+  const text = html
+    .replace(TYPED_PARAGRAPH, (paragraph) => paragraph.replaceAll('<br />', '\n'))
+    // The look-behind keeps a long run of spaces from being read again from each of its positions.
+    .replace(/(?:(?<!\s)\s+)?<br \/>\s*/g, '\n')
+    .replace(/<\/(p|li|h\d|pre|blockquote|tr|dt|dd|summary)>\n?|(?<!<\/p>|\n)<\/details>\n?/g, '\n')
     .replace(/<\/t[dh]>\n?/g, ' ')
     .replace(/<[^<>]*>/g, '')
     .replace(/&(amp|lt|gt|quot|#39);/g, (entity) => UNESCAPES[entity] ?? entity)
-    .trim()
+  return html.startsWith(TYPED_START) ? text.trimEnd() : text.trim()
 }
 
+/** Leaves out each `<details>` but for its summary. The HTML may have been cut short inside one. */
+export function withoutFolded(html: string): string {
+  if (!html.includes('<details>')) return html
+  let shown = ''
+  let depth = 0
+  let inSummary = false
+  for (const part of html.split(/(<\/?(?:details|summary)>)/)) {
+    if (part === '<details>') depth++
+    else if (part === '</details>') depth--
+    else if (part === '<summary>' || part === '</summary>') inSummary = part === '<summary>'
+    else if (depth <= 0 || (depth === 1 && inSummary)) shown += `${part}\n`
+  }
+  return shown
+}
+
+/** The start of what a reader sees without opening anything, so that it gives away no spoiler. */
 export function excerpt(html: string, maxLength = 160): string {
-  return cleanLine(plainText(html), maxLength)
+  return cleanLine(plainText(withoutFolded(html)), maxLength)
+}
+
+/** Mail and feeds lack our style sheet, so there the indents and runs of spaces of typed text become no-break spaces. */
+export function portableHtml(html: string): string {
+  return html.replace(TYPED_PARAGRAPH, (paragraph) =>
+    // The last space of a run stays as it is, so that the line can still wrap there.
+    paragraph.replaceAll('\t', '    ').replace(/(?<=<br \/>|"mh-typed">) | (?= )/g, '\u00A0'),
+  )
 }

@@ -1,6 +1,6 @@
 import type { Item } from 'feed'
 import { PreparedBody } from '../../../http/index.ts'
-import { escapeHtml } from '../../../platform/markup/index.ts'
+import { escapeHtml, portableHtml } from '../../../platform/markup/index.ts'
 import type { Call } from '../context.ts'
 
 export const FEED_FORMATS = ['atom', 'rss'] as const
@@ -31,7 +31,8 @@ const NOT_XML = /[^\t\n\r\u0020-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/gu
 const asText = (text: string): string => text.replaceAll('&', '&amp;')
 
 function itemOf(format: FeedFormat, { link, title, author, html, createdAt, editedAt }: FeedEntry): Item {
-  const item = { link, date: editedAt ?? createdAt, published: createdAt, content: html.replaceAll(']]>', ']]&gt;') }
+  const content = portableHtml(html).replaceAll(']]>', ']]&gt;')
+  const item = { link, date: editedAt ?? createdAt, published: createdAt, content }
   if (format === 'atom') return { ...item, title: escapeHtml(title), author: [{ name: asText(author) }] }
   // RSS's own author is an email address, and a title in CDATA could be ended by its text.
   const extensions = [

@@ -1,6 +1,6 @@
 import { whereIn } from '../../../platform/db/index.ts'
 import { oneClickUnsubscribe } from '../../../platform/mailer/index.ts'
-import { plainText } from '../../../platform/markup/index.ts'
+import { plainText, portableHtml } from '../../../platform/markup/index.ts'
 import { DAY_MS } from '../../../platform/time.ts'
 import { commentRows, permalink } from '../../comments/index.ts'
 import type { Context } from '../context.ts'
@@ -71,7 +71,7 @@ export async function sendDigest(context: Context, { personId, commentIds, at }:
     const quoted = own.slice(0, room).map(({ id, author_name, html, markup, source }) => ({
       url: permalink(context, id),
       author: author_name,
-      html,
+      html: portableHtml(html),
       text: markup === 'html' ? plainText(html) : source,
       attachments: files.get(id) ?? [],
     }))
