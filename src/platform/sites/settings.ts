@@ -15,6 +15,8 @@ export const site = section({
   origins: z.array(origin).min(1, 'expected at least one origin'),
   /** The query parameters that tell one page from another. */
   keepQuery: z.array(z.string()).default(['p', 'page_id', 'id']),
+  /** Whether a route after `#/` or `#!` tells one page from another, as in a single-page app. */
+  hashRoutes: z.boolean().default(false),
   remoteImages: z.boolean().default(false),
 })
 
