@@ -1,0 +1,2 @@
+export { JobStopped, Subprocesses } from './subprocesses.ts'
+export { Turns } from './turns.ts'
