@@ -18,6 +18,8 @@ export type Tx = Transaction<Tables>
 export interface Engine {
   readonly dialect: 'sqlite' | 'postgres'
   readonly sql: Sql
+  /** For reads that may take long, such as a search. They hold up no other query, and have a time limit. */
+  readonly slowSql: Sql
   /** Takes ascending keys for rows that must know their own before they are inserted. */
   reserveIds(tx: Tx, table: keyof Tables, count: number): Promise<number[]>
   /** Keeps other transactions that take the same lock waiting until this one ends. */

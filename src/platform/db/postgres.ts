@@ -5,6 +5,7 @@ import pg from 'pg'
 import type { Logger } from '../config/index.ts'
 import { describeError, MoothallError } from '../errors/index.ts'
 import type { Engine, Tables } from './database.ts'
+import { postgresSlowReads } from './postgres-slow-reads.ts'
 import { prefixingCompiler, withPrefix } from './table-prefix.ts'
 
 const CONNECT_TIMEOUT_MS = 10_000
@@ -72,7 +73,8 @@ export async function openPostgres(url: string, prefix: string, log: Logger): Pr
       return prefixingCompiler(PostgresQueryCompiler, prefix)
     }
   }
-  const kysely = new Kysely<Tables>({ dialect: new Dialect({ pool }) })
+  const dialect = new Dialect({ pool })
+  const kysely = new Kysely<Tables>({ dialect })
   try {
     await sql`select 1`.execute(kysely)
   } catch (cause) {
@@ -94,6 +96,7 @@ export async function openPostgres(url: string, prefix: string, log: Logger): Pr
   return {
     dialect: 'postgres',
     sql: kysely,
+    slowSql: postgresSlowReads(dialect, kysely),
     async reserveIds(tx, table, count) {
       const { rows } = await sql<{ id: number }>`
         select nextval(pg_get_serial_sequence(${withPrefix(table, prefix)}, 'id')) as id

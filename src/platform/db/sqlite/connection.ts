@@ -14,7 +14,7 @@ interface Prepared {
 }
 
 // SQLite has no booleans or arrays. Converting here lets the rest of the code treat the databases alike.
-function bind({ parameters }: CompiledQuery): unknown[] {
+export function bind({ parameters }: CompiledQuery): unknown[] {
   return parameters.map((value) => {
     if (typeof value === 'boolean') return Number(value)
     return Array.isArray(value) ? JSON.stringify(value) : value

@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events'
 import { mkdirSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { Kysely, SqliteAdapter, SqliteIntrospector, sql } from 'kysely'
+import { type Dialect, Kysely, SqliteAdapter, SqliteIntrospector, sql } from 'kysely'
 import { describeError, MoothallError, systemCode } from '../../errors/index.ts'
 import type { Engine, Tables, Tx } from '../database.ts'
 import { statement } from '../statement.ts'
@@ -10,6 +10,7 @@ import { prefixingCompiler, withPrefix } from '../table-prefix.ts'
 import { Compiler } from './compiler.ts'
 import { IN_MEMORY } from './connection.ts'
 import { SqliteDriver } from './driver.ts'
+import { sqliteSlowReads } from './slow-reads.ts'
 
 const OPEN_ATTEMPTS = 20
 
@@ -50,19 +51,20 @@ async function advanceSequence(tx: Tx, table: string, count: number): Promise<nu
 
 export async function openSqlite(file: string, prefix: string): Promise<Engine> {
   const driver = await openDriver(file)
-  const kysely = new Kysely<Tables>({
-    dialect: {
-      createDriver: () => driver,
-      createAdapter: () => new SqliteAdapter(),
-      createIntrospector: (db) => new SqliteIntrospector(db),
-      createQueryCompiler: () => prefixingCompiler(Compiler, prefix),
-    },
-  })
+  const dialect: Dialect = {
+    createDriver: () => driver,
+    createAdapter: () => new SqliteAdapter(),
+    createIntrospector: (db) => new SqliteIntrospector(db),
+    createQueryCompiler: () => prefixingCompiler(Compiler, prefix),
+  }
+  const kysely = new Kysely<Tables>({ dialect })
+  const slow = sqliteSlowReads(dialect, driver)
   const listeners = new EventEmitter()
 
   return {
     dialect: 'sqlite',
     sql: kysely,
+    slowSql: slow.sql,
     async reserveIds(tx, table, count) {
       const last = await advanceSequence(tx, withPrefix(table, prefix), count)
       return Array.from({ length: count }, (_, index) => last - count + 1 + index)
@@ -71,6 +73,10 @@ export async function openSqlite(file: string, prefix: string): Promise<Engine> 
     lock: () => Promise.resolve(),
     broadcast: (channel, message) => void listeners.emit(channel, message),
     listen: (channel, listener) => void listeners.on(channel, listener),
-    close: () => kysely.destroy(),
+    async close() {
+      // The last connection to close folds the log into the file, which a read-only one cannot do.
+      await slow.close()
+      await kysely.destroy()
+    },
   }
 }
