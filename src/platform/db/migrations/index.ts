@@ -10,6 +10,7 @@ import { operations } from './0009-operations.ts'
 import { forms } from './0010-forms.ts'
 import { decisions } from './0011-decisions.ts'
 import { unread } from './0012-unread.ts'
+import { longWork } from './0014-long-work.ts'
 import type { Migration } from './column-types.ts'
 
 /** In order. A released migration is never edited or moved. */
@@ -26,4 +27,5 @@ export const migrations: readonly Migration[] = [
   forms,
   decisions,
   unread,
+  longWork,
 ]

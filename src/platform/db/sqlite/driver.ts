@@ -15,7 +15,9 @@ class Route implements DatabaseConnection {
   async executeQuery<Row>(query: CompiledQuery): Promise<QueryResult<Row>> {
     const { reader, writer } = this.#driver
     if (this.turn) {
-      if (!this.turn.alive) throw fullDisk()
+      // Readers have their own connection, so they can be served in the middle of a long transaction.
+      if (writer.isPauseDue && reader !== writer.connection) await writer.pause()
+      if (!this.turn?.alive) throw fullDisk()
       return writer.connection.execute(query)
     }
     // SQLite calls VACUUM a write, yet it cannot run inside a transaction.

@@ -6,6 +6,8 @@ const MAX_TRANSACTIONS_PER_COMMIT = 256
 const LOCK_PATIENCE_MS = 30_000
 const LOCK_RETRY_MS = 2
 const GATHER_MS = 20
+/** How long transactions may keep the event loop before others get a turn. */
+const WORK_MS = 25
 /** 16 MiB. Posts change the same few pages again and again, and a checkpoint copies each page once. */
 const PAGES_PER_CHECKPOINT = 4000
 
@@ -23,6 +25,12 @@ interface Waiter<Value> {
   reject(error: unknown): void
 }
 
+/** A request that is read in one turn of the event loop does its work after the next has begun. */
+async function letRequestsRun(): Promise<void> {
+  await nextTurn()
+  await nextTurn()
+}
+
 /**
  * SQLite has one writer and each durable commit costs a sync. So transactions take turns inside savepoints,
  * and those that arrive together share one commit. None is told that it succeeded before that commit has.
@@ -32,6 +40,7 @@ export class Writer {
   readonly #queue: Waiter<Turn>[] = []
   #serving: Promise<void> | undefined
   #scratchSpace = 'file'
+  #pauseAt = 0
 
   constructor(connection: Connection) {
     this.connection = connection
@@ -51,6 +60,15 @@ export class Writer {
     await this.#serving
   }
 
+  get isPauseDue(): boolean {
+    return performance.now() > this.#pauseAt
+  }
+
+  async pause(): Promise<void> {
+    await letRequestsRun()
+    this.#pauseAt = performance.now() + WORK_MS
+  }
+
   async #serve(): Promise<void> {
     do {
       await this.#gather()
@@ -61,6 +79,7 @@ export class Writer {
         for (const waiter of this.#queue.splice(0)) waiter.reject(error)
         break
       }
+      this.#pauseAt = performance.now() + WORK_MS
       await this.#runBatch()
     } while (this.#queue.length > 0)
     this.#serving = undefined
@@ -72,9 +91,7 @@ export class Writer {
     let waiting: number
     do {
       waiting = this.#queue.length
-      // A request that is read in one turn of the event loop gets here after the next has begun.
-      await nextTurn()
-      await nextTurn()
+      await letRequestsRun()
     } while (this.#queue.length > waiting && performance.now() < deadline)
   }
 
