@@ -1,11 +1,13 @@
 import { tooComplex } from '../limits.ts'
+import type { LineFormat } from './format.ts'
 
-/** A line of a body. `role` and `contentIds` are set only for lines that come from HTML. */
+/** A line of a body. All but `text` is set only for lines that come from HTML. */
 export interface Line {
   text: string
   /** `cited` is in a quote that the mail client made, `quotation` in one that the writer may have made. */
   role?: 'cited' | 'quotation' | 'signature' | undefined
   contentIds?: string[] | undefined
+  format?: LineFormat | undefined
 }
 
 /** No client writes a longer attribution, header or signature line, so patterns are run on no more than this. */

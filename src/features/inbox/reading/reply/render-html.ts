@@ -1,37 +1,44 @@
 import { type Handler, Parser } from 'htmlparser2'
 import { tooComplex } from '../limits.ts'
+import { type Container, marksIn } from './format.ts'
 import type { Line } from './line.ts'
 import { LineWriter, type TextStyle } from './line-writer.ts'
 
 type Attributes = Record<string, string | undefined>
+
+type Link = { href: string; text: string }
 
 interface Element extends TextStyle {
   name: string
   hidden: boolean
   spacing: 'inline' | 'line' | 'paragraph'
   list?: { next: number | undefined; depth: number } | undefined
-  link?: { href: string; text: string } | undefined
+  link?: Link | undefined
   /** Whether to write a closing code fence when the element closes. */
   fence?: boolean
 }
 
 const MAX_DEPTH = 256
 const MAX_ELEMENTS = 200_000
+const MAX_CONTAINERS = 16
 const RULE = '_'.repeat(32)
 const HIDDEN = /^(?:script|style|title|template|xml)$/
 const PARAGRAPHS = /^(?:p|h[1-6]|blockquote|pre|table|ul|ol|dl|figure)$/
 const LINES =
   /^(?:div|tr|li|dt|dd|hr|section|article|header|footer|main|aside|nav|address|center|caption|figcaption|form|details|summary)$/
-// Yahoo's wrapper holds nothing but the earlier mail. Gmail's div.gmail_quote also holds inline answers.
-const CITING_WRAPPER = /yahoo_quoted/
+// The wrappers of Yahoo, Spark, Outlook for Mac and NetEase hold nothing but the earlier mail.
+// Gmail's div.gmail_quote also holds inline answers.
+const CITING_WRAPPER = /yahoo_quoted|messageReplySection|OLK_SRC_BODY_SECTION|ntes-mailmaster-quote/
 const CITING_QUOTE = /quote|cite|reply/i
 const SIGNATURE =
-  /(?:^|\s)(?:x_)*(?:gmail_signature\w*|moz-signature|signature|ms-outlook-mobile-signature|protonmail_signature_block)(?:\s|$)/i
+  /(?:^|\s)(?:x_)*(?:gmail_signature\w*|moz-signature|signature|ms-outlook-mobile-signature|protonmail_signature_block|messageSignatureSection)(?:\s|$)/i
 const ROOT: Element = {
   name: '',
   quoteDepth: 0,
   role: undefined,
   preformatted: false,
+  marks: [],
+  containers: [],
   hidden: false,
   spacing: 'inline',
 }
@@ -92,14 +99,14 @@ class Renderer implements Partial<Handler> {
     this.#space(element)
     if (name === 'br') this.writer.breakLine(element)
     else if (name === 'hr') this.writer.write(RULE, element)
-    else if (name === 'td' || name === 'th') this.writer.write(' ', element)
+    else if (name === 'td' || name === 'th') this.writer.startCell()
     else if (name === 'li') this.writer.startItem(nextBullet(element))
     else if (name === 'img') this.#picture(attributes, element)
     // Some clients leave the brackets of an address unescaped.
     else if (name.includes('@')) this.writer.write(`<${name}>`, element)
     else if (name === 'code' && parent.name === 'pre') {
       element.fence = true
-      this.writer.write('```\n', element)
+      this.writer.writeFence(element)
     }
   }
 
@@ -113,13 +120,15 @@ class Renderer implements Partial<Handler> {
   onclosetag(): void {
     const element = this.#open.pop()
     if (!element || element.hidden) return
-    if (element.name === 'a' && element.link && textDiffersFromUrl(element.link))
-      this.writer.write(` <${element.link.href}>`, element)
-    if (element.fence) {
-      this.writer.endLine()
-      this.writer.write('```', element)
-    }
+    if (element.name === 'a' && element.link) this.#endLink(element.link, element)
+    if (element.fence) this.writer.writeFence(element)
     this.#space(element)
+  }
+
+  #endLink(link: Link, element: Element): void {
+    if (textDiffersFromUrl(link)) this.writer.writeAddress(link.href, element)
+    const mark = element.marks.find(({ tag }) => tag === 'a')
+    if (mark) mark.implied = isOwnAddress(link)
   }
 
   #space({ spacing }: Element): void {
@@ -136,22 +145,35 @@ class Renderer implements Partial<Handler> {
 
 function describe(name: string, attributes: Attributes, parent: Element): Element {
   const { style = '', href = '', type = '', start } = attributes
-  const labels = `${attributes.class ?? ''} ${attributes.id ?? ''}`
+  const labels = `${attributes.class ?? ''} ${attributes.id ?? ''} ${attributes.name ?? ''}`
   const element: Element = { ...parent, name, fence: false, spacing: spacingOf(name, labels, style, parent) }
   element.hidden ||= HIDDEN.test(name) || /display: ?none/i.test(style)
   element.preformatted ||= name === 'pre' || /white-space: ?pre/i.test(style)
-  if (name === 'a') element.link = /^https?:\/\//i.test(href) ? { href, text: '' } : undefined
+  if (name === 'a') element.link = /^(?:https?:\/\/|mailto:)/i.test(href) ? { href, text: '' } : undefined
   if (name === 'ul' || name === 'ol') {
     element.list = { next: name === 'ol' ? Number(start) || 1 : undefined, depth: (parent.list?.depth ?? -1) + 1 }
   }
+  element.marks = marksIn(name, style, href.trim(), parent.marks)
+  const container = containerOf(element, labels)
+  const isInCode = parent.containers.at(-1)?.tag === 'pre'
+  if (container && !isInCode && parent.containers.length < MAX_CONTAINERS)
+    element.containers = [...parent.containers, container]
   // Gmail's and Apple's indent buttons make a blockquote with no border, which is not a quote.
   const isQuote =
     name === 'blockquote' && (type === 'cite' || !/border: ?none/i.test(style) || /border-left/i.test(style))
   if (isQuote || CITING_WRAPPER.test(labels)) {
     element.quoteDepth++
+    element.containers = []
     element.role = !isQuote || parent.role === 'cited' || CITING_QUOTE.test(`${type} ${labels}`) ? 'cited' : 'quotation'
   } else if (!element.role && SIGNATURE.test(labels)) element.role = 'signature'
   return element
+}
+
+function containerOf({ name, list, containers }: Element, labels: string): Container | undefined {
+  if (name === 'ul' || name === 'ol') return { tag: name }
+  if (name === 'li') return containers.length > 0 ? { tag: name, number: list?.next } : undefined
+  // Thunderbird puts signatures and the quotes of plain text in <pre>.
+  return name === 'pre' && !labels.includes('moz-') ? { tag: name } : undefined
 }
 
 function spacingOf(name: string, labels: string, style: string, parent: Element): Element['spacing'] {
@@ -167,9 +189,13 @@ function nextBullet({ list }: Element): string {
   return list?.next === undefined ? `${indent}- ` : `${indent}${list.next++}. `
 }
 
-function textDiffersFromUrl({ href, text }: { href: string; text: string }): boolean {
+function isOwnAddress({ href, text }: Link): boolean {
+  return href.replace(/^mailto:|\/$/gi, '') === text.trim().replace(/\/$/, '')
+}
+
+function textDiffersFromUrl({ href, text }: Link): boolean {
   const shown = text.trim()
-  if (shown === '' || /^https?:\/\//i.test(shown)) return false
+  if (shown === '' || /^mailto:/i.test(href) || /^https?:\/\//i.test(shown)) return false
   return href.replace(/^https?:\/\/|\/$/gi, '') !== shown.replace(/\/$/, '')
 }
 
