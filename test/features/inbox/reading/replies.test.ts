@@ -58,7 +58,7 @@ describe('quotes', () => {
     [`${WROTE}\n> When?`, '> When?'],
     [`${HEADERS}\n\nWhen?`, 'When?'],
     [`Get Outlook for iOS\n________\n${HEADERS}\n\nWhen?`, ''],
-    [`---------- Forwarded message ---------\n${HEADERS}\n\nWhen?`, ''],
+    [`---------- Forwarded message ---------\n${HEADERS}\n\nWhen?`, 'When?'],
   ])('%j has no text of its own', (text, reply) => {
     expect(extractReply(text)).toMatchObject({ reply, hasOwnText: false })
   })

@@ -74,7 +74,7 @@ function joinPassages(passages: Passage[]): Passage {
 }
 
 function preformatted(text: string): string {
-  return `<pre>${text.replaceAll('&', '&amp;').replaceAll('<', '&lt;')}</pre>`
+  return `<div style="white-space: pre">${text.replaceAll('&', '&amp;').replaceAll('<', '&lt;')}</div>`
 }
 
 export function toAttachment(part: Part, quotedIds: Set<string>): Attachment {

@@ -1,10 +1,17 @@
 import { attributionStart, isFramedAttribution, mayEndAttribution } from './attribution.ts'
 import { headerBlockEnd } from './header-block.ts'
 import { type Line, SEARCHED_LINES, visible } from './line.ts'
+import { findRepeats, type Repeats } from './repeats.ts'
+import { markRewrapped } from './rewrapped.ts'
 import { isDivider, separatorKind } from './separator.ts'
+import { introductionOfRepeat } from './unknown-introduction.ts'
+import { isIntroduction } from './uses.ts'
 
-/** The last three are introductions: lines that a mail client puts above an earlier mail. */
-export type BlockKind = 'text' | 'quote' | 'attribution' | 'headers' | 'forward'
+/**
+ * The last three are introductions: lines that a mail client puts above an earlier mail.
+ * `repeat` opens history that has neither quote marks nor a known introduction.
+ */
+export type BlockKind = 'text' | 'quote' | 'repeat' | 'attribution' | 'headers' | 'forward'
 type LineKind = BlockKind | 'blank' | 'code'
 
 /** Lines `start` up to `end`. */
@@ -19,6 +26,7 @@ export interface Layout {
   /** Each line's visible text. */
   texts: string[]
   kinds: LineKind[]
+  repeats: Repeats
 }
 
 const QUOTE = /^[ \u00A0]{0,3}[>＞]/
@@ -28,18 +36,18 @@ const PIPE_QUOTE = /^\|(?!.*\|$)/
 const INDENTED = /^ {4}/
 const ELISION = /^[[<(]? ?(?:\.{3,4}|…|snip(?:ped)?) ?[\]>)]?$/i
 const FENCE = /^ {0,3}(`{3,20}(?=[^`]*$)|~{3}(?=\w*$))/
-const SHORTEST_REWRAP = 70
 
-export function readLayout(lines: Line[]): Layout {
+export function readLayout(lines: Line[], answered: string[]): Layout {
   const texts = lines.map(({ text }) => visible(text))
   const kinds = lines.map(({ text, contentIds }, at): LineKind => {
     if (QUOTE.test(text) && !NOT_QUOTE.test(text)) return 'quote'
     return texts[at] || contentIds ? 'text' : 'blank'
   })
-  const layout = { lines, texts, kinds }
+  const layout = { lines, texts, kinds, repeats: findRepeats(texts, answered) }
   markCode(layout)
   markIntroductions(layout)
   markRewrapped(layout)
+  markRepeat(layout)
   return layout
 }
 
@@ -159,17 +167,21 @@ function quotedAttributionEnd({ texts, kinds }: Layout, at: number): number | un
   return last < 0 ? undefined : at + last + 1
 }
 
-/** Some clients wrap a quote after adding ">", which leaves the ends of its lines unmarked. */
-function markRewrapped({ texts, kinds }: Layout): void {
-  const unmarked: number[] = []
-  for (const [at, text] of texts.entries()) {
-    if (kinds[at] !== 'text' || kinds[at - 1] !== 'quote' || kinds[at + 1] !== 'quote') continue
-    const above = texts[at - 1] ?? ''
-    const isTail = /^\p{Ll}\S*(?: \S+)?$/u.test(text) && above.length + text.length >= SHORTEST_REWRAP
-    if (isTail && above.length <= 80 && /[\p{L},]$/u.test(above)) unmarked.push(at)
+/** Text that repeats the mail being answered is history, however it is introduced. */
+function markRepeat(layout: Layout): void {
+  const { kinds, texts, repeats } = layout
+  const introduction = introductionOfRepeat(layout)
+  if (!introduction || repeats.start === undefined || kinds.slice(0, repeats.start).some(isIntroduction)) return
+  const { start, end } = introduction
+  const above = neighbour(kinds, start, -1)
+  const from = kinds[above] === 'text' && isDivider(texts[above] ?? '') ? above : start
+  if (kinds[repeats.start] === 'quote') {
+    if (start < end) kinds.fill('attribution', from, end)
+  } else if (kinds[repeats.start] === 'text') {
+    if (from < end) kinds.fill('repeat', from, end)
+    // With no introduction, the writer may have typed the same words, or be presenting them.
+    else if (!/[:：]$/.test(texts[neighbour(kinds, repeats.start, -1)] ?? ':')) kinds[repeats.start] = 'repeat'
   }
-  // One or two such lines may be short answers.
-  if (unmarked.length > 2) for (const at of unmarked) kinds[at] = 'quote'
 }
 
 /** The nearest line above or below that is not empty. */

@@ -1,11 +1,21 @@
+import { splitJoinedAttribution } from './attribution.ts'
+import { judgeBelowQuote } from './below-quote.ts'
 import { type Block, blocksOf, type Layout, readLayout } from './blocks.ts'
+import { markForward, opensForward } from './forward.ts'
 import { joinLines, type Line, splitLines } from './line.ts'
+import { trimQuotes } from './quotes.ts'
+import { foldAfterRepeat, markAnswersInHistory } from './repeated-history.ts'
 import { signatureLines } from './signature.ts'
 import { opensUnmarkedHistory, suggestsInlineAnswers } from './unmarked-history.ts'
+import { type LineUse, ownLines, type Reading } from './uses.ts'
+
+export type { LineUse, Reading }
 
 export interface Trimmed {
   kind: 'history' | 'signature'
   text: string
+  /** It may be the writer's after all, so a comment shows it folded. */
+  folded?: true
 }
 
 export interface Reply {
@@ -15,30 +25,45 @@ export interface Reply {
   trimmed: Trimmed[]
   /** False where nothing is clearly the writer's. `reply` is then empty, or holds the earlier mail. */
   hasOwnText: boolean
+  /** The mail is only a forward, and `reply` is the forwarded text. */
+  forwarded?: true
 }
 
-/** Why each line is left out, if it is. */
-type TrimReasons = (Trimmed['kind'] | undefined)[]
-
-// Pasted console sessions, whose ">" prompt looks like a quote mark.
-const TRANSCRIPT = /^>>> \S|^> ?(?:[\w.$]{1,60} ?(?:<-|=) ?\S|[\w.:$]{1,60}\(.*\);?$|(?:const|let|npm|git) \S)/
-
-/** Separates a plain-text reply from its quoted history and signature. */
-export function extractReply(text: string): Reply {
-  return extractFromLines(splitLines(text)).reply
+export interface Extraction {
+  reply: Reply
+  reading: Reading
 }
 
-export function extractFromLines(lines: Line[]): { reply: Reply; trimReasons: TrimReasons } {
-  const layout = readLayout(lines)
-  const trimReasons: TrimReasons = lines.map(() => undefined)
-  const { blocks, answers } = trimFromTop(layout, trimReasons)
-  trimQuotes(layout, blocks, answers, trimReasons)
-  const hasOwnText = [...answers].some((block) => keptTexts(layout, block, trimReasons).length > 0)
-  return { reply: { ...splitReply(lines, trimReasons), hasOwnText }, trimReasons }
+/** The blocks above any history without quote marks, and those of them that the writer wrote. */
+interface Top {
+  blocks: Block[]
+  answers: Set<Block>
+  hasAnswersInHistory?: boolean
 }
 
-/** Trims signatures and introductions until it meets history without quote marks. Returns the blocks above that. */
-function trimFromTop(layout: Layout, trimReasons: TrimReasons): { blocks: Block[]; answers: Set<Block> } {
+/** Separates a plain-text reply from its history and signature. `answered` is the text that it answers, nearest first. */
+export function extractReply(text: string, answered: string[] = []): Reply {
+  return extractFromText(text, answered).reply
+}
+
+export function extractFromText(text: string, answered: string[] = [], subject = ''): Extraction {
+  return extractFromLines(splitJoinedAttribution(splitLines(text)), answered, subject)
+}
+
+export function extractFromLines(lines: Line[], answered: string[] = [], subject = ''): Extraction {
+  const layout = readLayout(lines, answered)
+  const uses: LineUse[] = lines.map(() => undefined)
+  const { blocks, answers, hasAnswersInHistory = false } = trimFromTop(layout, subject, uses)
+  foldBelowLastQuote(layout, blocks, answers, uses)
+  trimQuotes(layout, blocks, answers, uses)
+  const hasOwnText = hasAnswersInHistory || [...answers].some((block) => ownLines(layout, block, uses).length > 0)
+  const reply = { ...splitReply(lines, uses), hasOwnText }
+  const isForwarded = reply.reply !== '' && uses.includes('forwarded')
+  return { reply: isForwarded ? { ...reply, forwarded: true } : reply, reading: { lines, uses } }
+}
+
+/** Trims signatures and introductions until it meets a forward, or history without quote marks. */
+function trimFromTop(layout: Layout, subject: string, uses: LineUse[]): Top {
   const blocks = blocksOf(layout)
   const answers = new Set<Block>()
   const written: string[] = []
@@ -48,20 +73,31 @@ function trimFromTop(layout: Layout, trimReasons: TrimReasons): { blocks: Block[
     const { kind, start, end } = block
 
     if (kind === 'text') {
-      for (const at of signatureLines(layout, block, !hasSeenText)) trimReasons[at] = 'signature'
-      const kept = keptTexts(layout, block, trimReasons)
-      const lines = layout.lines.slice(start, end)
-      const hasPicture = lines.some(({ contentIds }, at) => contentIds && !trimReasons[start + at])
-      if (!mayBeHistory && (kept.length > 0 || hasPicture)) answers.add(block)
-      for (const text of kept) written.push(text)
+      for (const at of signatureLines(layout, block, !hasSeenText)) uses[at] = 'signature'
+      const own = ownLines(layout, block, uses)
+      const hasPicture = layout.lines.slice(start, end).some(({ contentIds }, at) => contentIds && !uses[start + at])
+      if (!mayBeHistory && (own.length > 0 || hasPicture)) answers.add(block)
+      for (const at of own) written.push(layout.texts[at] ?? '')
       hasSeenText = true
     } else if (kind !== 'quote') {
-      trimReasons.fill('history', start, end)
-      if (!opensUnmarkedHistory(layout, blocks, i)) continue
-      const isForward = kind === 'forward' || blocks[i - 1]?.kind === 'forward'
-      if (isForward || (hasSeenText && !suggestsInlineAnswers(written))) {
-        trimReasons.fill('history', start)
-        return { blocks: blocks.slice(0, i), answers }
+      uses.fill('history', start, end)
+      const above = (): Top => ({ blocks: blocks.slice(0, i), answers })
+      const isForward = opensForward(block, subject) && layout.repeats.last < start
+      if (isForward && (answers.size === 0 || !isAnsweredBelow(blocks, i))) {
+        markForward(layout, start, answers.size === 0 ? 'forwarded' : 'doubtful', uses)
+        return above()
+      }
+      if (kind !== 'repeat' && !opensUnmarkedHistory(layout, blocks, i)) continue
+      const isExpected = answers.size === 0 || suggestsInlineAnswers(written)
+      if (markAnswersInHistory(layout, kind === 'repeat' ? start : end, isExpected, uses)) {
+        return { ...above(), hasAnswersInHistory: true }
+      }
+      const isKnown = layout.repeats.start !== undefined && layout.repeats.start >= start
+      const isAfterForward = kind === 'forward' || blocks[i - 1]?.kind === 'forward'
+      if (isKnown || isAfterForward || (hasSeenText && !suggestsInlineAnswers(written))) {
+        uses.fill('history', start)
+        if (kind === 'repeat') foldAfterRepeat(layout, start, uses)
+        return above()
       }
       // Headers at the very top: the writer either added nothing, or wrote somewhere below.
       mayBeHistory ||= !hasSeenText && kind === 'headers'
@@ -71,57 +107,39 @@ function trimFromTop(layout: Layout, trimReasons: TrimReasons): { blocks: Block[
   return { blocks, answers }
 }
 
-function trimQuotes(layout: Layout, blocks: Block[], answers: Set<Block>, trimReasons: TrimReasons): void {
-  const isIntroduction = (block: Block | undefined): boolean =>
-    block !== undefined && block.kind !== 'text' && block.kind !== 'quote'
-  // A mail that is nothing but a quote keeps it.
-  if (answers.size === 0 && blocks[0]?.kind !== 'text') return
-  const firstAnswer = blocks.findIndex((block) => answers.has(block))
-  const lastAnswer = blocks.findLastIndex((block) => answers.has(block))
-  const firstIntroduction = blocks.findIndex(isIntroduction)
-  const hasHistory = trimReasons.includes('history')
-  const isOnlyQuote = blocks.filter(({ kind }) => kind === 'quote').length === 1
-
-  for (const [i, block] of blocks.entries()) {
-    if (block.kind !== 'quote') continue
-    const isIntroduced = isIntroduction(blocks[i - 1])
-    const continuesHistory = firstIntroduction >= 0 && firstIntroduction < i
-    // An indented quote may be code instead.
-    const isIndented = /^ {4} *[^ >]/.test(layout.lines[block.start]?.text ?? '')
-    // A single quoted mail with the answer below it is history. Several quotes are inline replies, and are kept.
-    const isAnsweredWhole = isIntroduced && isOnlyQuote && i < firstAnswer && !isIndented
-    const isOwn =
-      isIndented || isPresented(layout, block) || (!continuesHistory && (hasHistory || isWritersQuote(layout, block)))
-    const isTrimmed = i < lastAnswer ? isAnsweredWhole : isIntroduced || !isOwn
-    if (isTrimmed) trimReasons.fill('history', block.start, block.end)
-  }
+function isAnsweredBelow(blocks: Block[], introduction: number): boolean {
+  return blocks[introduction + 1]?.kind === 'quote' && blocks[introduction + 2]?.kind === 'text'
 }
 
-/** The line above ends in a colon, so the writer is presenting the quote. */
-function isPresented({ texts }: Layout, { start }: Block): boolean {
-  let above = start - 1
-  while (texts[above] === '') above--
-  return /[:：]$/.test(texts[above] ?? '')
+/** A few lines under the last quote must not turn the whole quote into one that is answered. */
+function foldBelowLastQuote(layout: Layout, blocks: Block[], answers: Set<Block>, uses: LineUse[]): void {
+  const at = blocks.findLastIndex((block) => answers.has(block))
+  const last = blocks[at]
+  if (!last || blocks[at - 1]?.kind !== 'quote') return
+  const textsOf = (block: Block): string[] => ownLines(layout, block, uses).map((line) => layout.texts[line] ?? '')
+  const previous = blocks.slice(0, at).findLast((block) => answers.has(block))
+  const verdict = judgeBelowQuote(previous ? textsOf(previous) : [], textsOf(last))
+  if (verdict === 'answer') return
+  answers.delete(last)
+  if (verdict === 'doubtful') for (const line of ownLines(layout, last, uses)) uses[line] = 'doubtful'
 }
 
-function isWritersQuote({ lines, texts }: Layout, { start }: Block): boolean {
-  return lines[start]?.role === 'quotation' || TRANSCRIPT.test(texts[start]?.slice(0, 200) ?? '')
-}
-
-function keptTexts({ texts }: Layout, { start, end }: Block, trimReasons: TrimReasons): string[] {
-  return texts.slice(start, end).filter((text, at) => text !== '' && !trimReasons[start + at])
-}
-
-function splitReply(lines: Line[], trimReasons: TrimReasons): Omit<Reply, 'hasOwnText'> {
-  const runs: { reason: TrimReasons[number]; lines: Line[] }[] = []
+function splitReply(lines: Line[], uses: LineUse[]): Pick<Reply, 'reply' | 'trimmed'> {
+  const runs: { use: Exclude<LineUse, 'quoted' | 'forwarded'>; lines: Line[] }[] = []
   for (const [at, line] of lines.entries()) {
+    const exact = uses[at]
+    const use = exact === 'quoted' || exact === 'forwarded' ? undefined : exact
+    const shown = exact === 'quoted' ? { text: `> ${line.text}` } : line
     const last = runs.at(-1)
-    if (last && (last.reason === trimReasons[at] || line.text.trim() === '')) last.lines.push(line)
-    else runs.push({ reason: trimReasons[at], lines: [line] })
+    if (last && (last.use === use || line.text.trim() === '')) last.lines.push(shown)
+    else runs.push({ use, lines: [shown] })
   }
-  const parts = runs.map((run) => ({ kind: run.reason, text: joinLines(run.lines) })).filter(({ text }) => text !== '')
+  const parts = runs.map(({ use, lines }) => ({ use, text: joinLines(lines) })).filter(({ text }) => text !== '')
   return {
-    reply: parts.flatMap(({ kind, text }) => (kind ? [] : [text])).join('\n\n'),
-    trimmed: parts.flatMap(({ kind, text }) => (kind ? [{ kind, text }] : [])),
+    reply: parts.flatMap(({ use, text }) => (use ? [] : [text])).join('\n\n'),
+    trimmed: parts.flatMap(({ use, text }): Trimmed[] => {
+      if (use === 'doubtful') return [{ kind: 'history', text, folded: true }]
+      return use ? [{ kind: use, text }] : []
+    }),
   }
 }

@@ -29,6 +29,7 @@ export function headerBlockEnd(texts: string[], start: number, underSeparator: b
   const first = readField(texts, start)
   // The first field must have a known label or an address, so that a writer's "Note: …" is not included.
   if (!first || !(first.meaning || ADDRESS.test(first.value))) return undefined
+  if (first.meaning === 'from' && isOnOneLine(first.value)) return first.end
   const fields = readFields(texts, start)
   const sender = fields.findIndex(({ meaning }) => meaning === 'from')
   // "A: yes" also looks like a field. So only a subject or a date may come before the sender, and directly before.
@@ -41,10 +42,19 @@ export function headerBlockEnd(texts: string[], start: number, underSeparator: b
   const timed = fields.some(({ value }) => DATE.test(value) && TIME.test(value))
   // A travel itinerary also has From, To and Date, but no subject and no email address.
   const isMail = addressed || (has('subject') && (timed || underSeparator || known === 4))
-  const isKnown = sender >= 0 && isMail && (underSeparator ? known >= 2 : known >= 3 && has('date'))
+  const isEnough = known >= 3 ? has('date') || fields.some(({ value }) => /^re ?: /i.test(value)) : addressed && timed
+  const isKnown = sender >= 0 && isMail && known >= 2 && (underSeparator || isEnough)
   const looksLikeHeaders =
     fields.length >= 4 && timed && ADDRESS.test(first.value) && (underSeparator || isAnswerSubject(fields))
   return isKnown || looksLikeHeaders ? fields.at(-1)?.end : undefined
+}
+
+/** The plain text of some clients loses the line breaks between the fields. */
+function isOnOneLine(value: string): boolean {
+  const labels = Array.from(value.matchAll(/(\p{L}{1,12}) ?[:：]/gu), ([, label = '']) =>
+    MEANINGS.get(label.toLowerCase()),
+  )
+  return new Set(labels.filter(Boolean)).size >= 3 && DATE.test(value) && TIME.test(value)
 }
 
 function isAnswerSubject(fields: Field[]): boolean {
@@ -72,5 +82,13 @@ function readFields(texts: string[], start: number): Field[] {
 
 function readField(texts: string[], at: number): Field | undefined {
   const [, label, value = ''] = FIELD.exec(texts[at]?.slice(0, MAX_MATCHED_LENGTH) ?? '') ?? []
-  return label ? { meaning: MEANINGS.get(label.toLowerCase().replaceAll(' ', '')), value, end: at + 1 } : undefined
+  if (!label) return undefined
+  // Whatever its label, a field above the sender that holds only a date and a time is the date.
+  const isDate = value.length <= 40 && DATE.test(value) && TIME.test(value) && !ADDRESS.test(value)
+  const isAboveSender = isDate && MEANINGS.get(labelOf(texts[at + 1])) === 'from'
+  return { meaning: MEANINGS.get(labelOf(texts[at])) ?? (isAboveSender ? 'date' : undefined), value, end: at + 1 }
+}
+
+function labelOf(text = ''): string {
+  return FIELD.exec(text.slice(0, MAX_MATCHED_LENGTH))?.[1]?.toLowerCase().replaceAll(' ', '') ?? ''
 }

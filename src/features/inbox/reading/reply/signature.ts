@@ -17,6 +17,7 @@ const SCANNER =
   /^th(?:is|e) (?:e-?mail|message) (?:has been|was|is) (?:checked|scanned|free) (?:for|from|by)|^virus-free\. ?www\./i
 const NOTICE_OPENING =
   /^\W{0,3}(?:confidentiality|disclaimer|(?:legal |important )?notice|this (?:e-?mail|message|communication)|the (?:information|contents?) (?:contained|in|of)|diese (?:e-mail|nachricht)|ce (?:message|courriel)|este (?:mensaje|correo))/i
+const NOTICE_HEADING = /^\W{0,5}(?:disclaimer|(?:confidentiality|legal|privacy) (?:notice|note|statement))\W{0,5}$/i
 const NOTICE_TERMS = [
   /confiden[tc]i[ae]l|privileged|vertraulich/i,
   /intended (?:recipient|solely|only|for the)|addressee|adressat|empfänger|destinata/i,
@@ -73,17 +74,22 @@ function startsSignature({ lines, texts }: Layout, tail: number[], index: number
     return !opensMessage && (noticeTerms(below) > 1 || (!texts[at - 1] && isContactBlock(below, true)))
   }
   if (opensMessage) return false
+  // NetEase draws its signature card as a table, with most bars on lines of their own.
+  if (text === '| |') return textsFrom(1).filter((line) => line === '|').length >= 2 && !textsFrom(1).some(isProse)
   if (isMarked) {
     // People also type their message inside the signature element, so sentences and sign-offs are kept.
     const isOnlyContactBlock =
       tail.slice(index).every((line) => lines[line]?.role === 'signature') && isContactBlock(textsFrom(0), true)
     return isOnlyContactBlock && !SIGN_OFF.test(text) && !SIGN_OFF.test(lead) && !textsFrom(0).some(isProse)
   }
-  return !texts[at - 1] && index === 0 && (SCANNER.test(text) || NOTICE_OPENING.test(text)) && isFooter(textsFrom(0))
+  if (texts[at - 1] || !(SCANNER.test(text) || NOTICE_OPENING.test(text))) return false
+  const rest = textsFrom(0)
+  // Below the writer's text, a notice is told from a remark about one by having no "I".
+  return isFooter(rest) && (index === 0 || !rest.some((line) => /\b(?:I|my)\b/.test(line)))
 }
 
 /** A name and a few lines of details, such as a job title or a phone number. */
-function isContactBlock(lines: string[], needsContact: boolean): boolean {
+export function isContactBlock(lines: string[], needsContact: boolean): boolean {
   const [first = ''] = lines
   if (lines.length > MAX_CONTACT_LINES && needsContact) return false
   const hasContact = lines.some((line) => ADDRESS.test(line) || PHONE.test(line) || (!needsContact && LINK.test(line)))
@@ -96,11 +102,16 @@ function isContactBlock(lines: string[], needsContact: boolean): boolean {
   return (isNamed || isBareContact) && (hasContact ? prose * 2 <= lines.length : prose === 0 && lines.length <= 6)
 }
 
+export function isSignOff(text: string): boolean {
+  return SIGN_OFF.test(text)
+}
+
 /** What a list server, a virus scanner or a company's gateway appends. */
 function isFooter(lines: string[]): boolean {
   const [first = ''] = lines
   if (LIST_FOOTER.test(first) || SCANNER.test(first)) return lines.length <= MAX_CONTACT_LINES
   if (lines.length > 0 && lines.every(isClientLine)) return true
+  if (NOTICE_HEADING.test(first)) return NOTICE_OPENING.test(lines[1] ?? '') && noticeTerms(lines) > 0
   return NOTICE_OPENING.test(first) && noticeTerms(lines) === NOTICE_TERMS.length
 }
 

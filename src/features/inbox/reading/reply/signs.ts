@@ -16,7 +16,7 @@ export const DATE = anyOf('u', [
 ])
 export const LINK = /https?:\/\/|www\./i
 export const PHONE = /(?<![\w.-])(?!\d{4}-\d\d-\d\d)[+(]?\d(?:[ ().-]{0,2}\d){8,14}(?!\w)/
-export const RULE = /^(?:[-_=*~—–─━] ?){3,}$/
+export const RULE = /^(?:[-_=*~—–─━＿＝] ?){3,}$/
 
 /** A sentence, as opposed to a name, a title or an address. */
 export function isProse(text: string): boolean {

@@ -1,5 +1,6 @@
 import { anyWord } from '../patterns.ts'
 import type { Block, Layout } from './blocks.ts'
+import { MAX_MATCHED_LENGTH } from './line.ts'
 
 const GREETING =
   /^(?:hi|hello|hey|dear|hallo|liebe[r]?|bonjour|salut|hola|ciao|olá|hej|hoi|привет|здравствуйте)(?: \S+){0,3},$/iu
@@ -31,7 +32,13 @@ export function suggestsInlineAnswers(above: string[]): boolean {
   return above.length <= MAX_LINES_ABOVE && above.some(mentionsInlineAnswers)
 }
 
+/** Whether the text promises more below it. */
+export function leadsOn(above: string[]): boolean {
+  return /[:：]$/.test(above.at(-1) ?? '') || suggestsInlineAnswers(above)
+}
+
 function mentionsInlineAnswers(text: string): boolean {
+  if (text.length > MAX_MATCHED_LENGTH * 4) return false
   if (INLINE.test(text)) return true
   // "Thanks for your comments below" refers to the other person's comments.
   return text

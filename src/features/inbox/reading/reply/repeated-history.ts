@@ -1,0 +1,45 @@
+import type { Layout } from './blocks.ts'
+import { LINK } from './signs.ts'
+import type { LineUse } from './uses.ts'
+
+/**
+ * Finds answers that were typed into history without quote marks, which begins at `start`: they are the lines that the
+ * earlier mail did not have. Tells whether there are any, and marks nothing if not.
+ * `isExpected` means that the writer has pointed to answers below, or has written nothing above.
+ */
+export function markAnswersInHistory(layout: Layout, start: number, isExpected: boolean, uses: LineUse[]): boolean {
+  const { kinds, texts, repeats } = layout
+  const { matches, last } = repeats
+  const first = matches.findIndex((match, at) => at >= start && (match === 'same' || match === 'changed'))
+  if (first < 0 || last < first) return false
+  const isAdded = (at: number): boolean => kinds[at] === 'text' && (matches[at] === 'new' || matches[at] === 'changed')
+  const added = matches.flatMap((_, at) => (at >= first && isAdded(at) ? [at] : []))
+  // A line that only differs may have been damaged on the way, and what follows the earlier mail may be a footer.
+  if (!isExpected && !added.some((at) => at < last && matches[at] === 'new')) return false
+
+  const end = endOfLastAnswer(texts, last + 1, isAdded)
+  const lastAnswer = added.findLast((at) => at < end)
+  if (lastAnswer === undefined) return false
+  uses.fill('history', start)
+  for (let at = first; at <= lastAnswer; at++) {
+    if (kinds[at] === 'quote' || isAdded(at)) uses[at] = undefined
+    else if (kinds[at] === 'text' || kinds[at] === 'code') uses[at] = 'quoted'
+  }
+  for (const at of added) if (at >= end) uses[at] = 'doubtful'
+  return true
+}
+
+/** The paragraph after the earlier mail answers its last question, unless it has a link, as a notification's footer does. */
+function endOfLastAnswer(texts: string[], start: number, isAdded: (at: number) => boolean): number {
+  let end = start
+  while (texts[end] === '') end++
+  while (isAdded(end)) end++
+  return texts.slice(start, end + 1).some((text) => LINK.test(text)) ? start : end
+}
+
+/** Where only the repetition shows the history, whatever follows it and is not repeated may be the writer's. */
+export function foldAfterRepeat({ repeats }: Layout, start: number, uses: LineUse[]): void {
+  for (let at = Math.max(start, repeats.last + 1); at < uses.length; at++) {
+    if (repeats.matches[at] !== 'same' && repeats.matches[at] !== 'empty') uses[at] = 'doubtful'
+  }
+}
