@@ -28,7 +28,7 @@ describe('under the last quote', () => {
     ['In May.', 'Or see https://seeds.example'],
     ['In May.', 'No'],
     ['In May.', '-----\nCome to think of it, we could also do it in April.'],
-    ['Hi Bo,', '--\nIn May'],
+    ['Hi Bo,', '--\nWe could do it in May.'],
   ])('after %j, %j is an answer', (above, below) => {
     expect(replyOf(`${above}\n\n${QUOTE}\n\n${below}`)).toBe(`${above}\n\n> When shall we sow?\n> Bo\n\n${below}`)
   })

@@ -38,8 +38,8 @@ function endOfLastAnswer(texts: string[], start: number, isAdded: (at: number) =
 }
 
 /** Where only the repetition shows the history, whatever follows it and is not repeated may be the writer's. */
-export function foldAfterRepeat({ repeats }: Layout, start: number, uses: LineUse[]): void {
+export function foldAfterRepeat({ repeats, texts }: Layout, start: number, uses: LineUse[]): void {
   for (let at = Math.max(start, repeats.last + 1); at < uses.length; at++) {
-    if (repeats.matches[at] !== 'same' && repeats.matches[at] !== 'empty') uses[at] = 'doubtful'
+    if (texts[at] && repeats.matches[at] !== 'same') uses[at] = 'doubtful'
   }
 }

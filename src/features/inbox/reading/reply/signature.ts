@@ -1,3 +1,4 @@
+import { isListFooter } from '../posted/list-footer.ts'
 import type { Block, Layout } from './blocks.ts'
 import { isClientLine, namesClient } from './client-line.ts'
 import { MAX_MATCHED_LENGTH, SEARCHED_LINES } from './line.ts'
@@ -11,8 +12,6 @@ const NAME =
 const SQL_COMMENT = /^-- \S/
 const SIGN_OFF =
   /^\p{L}+(?: \p{L}+){0,3},$|^(?:thanks|thank you|cheers|(?:best|kind) regards|mit freundlichen grüßen)[.!]?$/iu
-const LIST_FOOTER =
-  /^\S+ (?:mailing list|mailingliste)(?: -- |$)|^you (?:received|are receiving) this (?:message|e-?mail) because|^to unsubscribe\b/i
 const SCANNER =
   /^th(?:is|e) (?:e-?mail|message) (?:has been|was|is) (?:checked|scanned|free) (?:for|from|by)|^virus-free\. ?www\./i
 const NOTICE_OPENING =
@@ -109,7 +108,8 @@ export function isSignOff(text: string): boolean {
 /** What a list server, a virus scanner or a company's gateway appends. */
 function isFooter(lines: string[]): boolean {
   const [first = ''] = lines
-  if (LIST_FOOTER.test(first) || SCANNER.test(first)) return lines.length <= MAX_CONTACT_LINES
+  if (isListFooter(lines)) return true
+  if (SCANNER.test(first)) return lines.length <= MAX_CONTACT_LINES
   if (lines.length > 0 && lines.every(isClientLine)) return true
   if (NOTICE_HEADING.test(first)) return NOTICE_OPENING.test(lines[1] ?? '') && noticeTerms(lines) > 0
   return NOTICE_OPENING.test(first) && noticeTerms(lines) === NOTICE_TERMS.length
