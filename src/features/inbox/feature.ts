@@ -15,6 +15,7 @@ import { messageRoutes } from './routes/admin-messages.ts'
 import { providerRoutes } from './routes/providers.ts'
 import { writerRoutes } from './routes/writer-pages.ts'
 import { admitOutgoing, sweepSent } from './stops.ts'
+import { liftWrongStops } from './wrong-stops.ts'
 
 export const inbox = {
   routes: [...providerRoutes, ...writerRoutes],
@@ -23,7 +24,7 @@ export const inbox = {
     { id: 'mailboxes', label: 'inbox.mailboxes', access: 'admin', order: 191, routes: mailboxRoutes },
   ],
   jobs: { 'inbox.process': (context, { id }) => processMessage(context, id) },
-  chores: [sweepMessages, sweepSent],
+  chores: [sweepMessages, sweepSent, liftWrongStops],
   onServe: (context) => context.settings.inbox.listener && startListener(context, context.settings.inbox.listener),
   worker: keepPolling,
   steps: {

@@ -7,6 +7,7 @@ import type { Context } from './context.ts'
 import type { Outcome } from './messages/outcome.ts'
 import { storedId } from './messages/store.ts'
 import type { Message } from './reading/index.ts'
+import { isUnwanted } from './reading/kind/complaint.ts'
 
 /** An address that gets no mail from us. */
 export interface Stop {
@@ -61,7 +62,10 @@ export async function actOnReport({ tokens }: Context, tx: Tx, message: Message,
   if (!email) return { state: 'ignored', reason: `unmatched_${kind}` }
   if (kind === 'bounce' && !about(email)?.hard) return { state: 'ignored', reason: 'soft_bounce', detail: email }
 
-  const detail = cleanLine(about(email)?.reason ?? '', 300)
+  const feedbackType = message.report?.feedbackType
+  if (feedbackType && !isUnwanted(feedbackType)) return { state: 'ignored', reason: 'no_complaint', detail: email }
+
+  const detail = cleanLine(feedbackType ?? about(email)?.reason ?? '', 300)
   const insert = tx.insertInto('mh_mail_stops').values({ email, kind, detail, created_at: Date.now() })
   await insert.onConflict((conflict) => conflict.doNothing()).execute()
   return { state: 'ignored', reason: kind, detail: email }

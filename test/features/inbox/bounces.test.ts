@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { liftWrongStops } from '../../../src/features/inbox/wrong-stops.ts'
 import { addComment } from '../../support/comments.ts'
 import { onEachDatabase } from '../../support/databases.ts'
 import { startConversation } from './mail.ts'
@@ -62,6 +63,63 @@ test('a complaint that hides its maker is traced, even after a provider replaced
   const id = app.notification.headers['X-Moothall-Id']
   await app.deliver(complaint(`Message-ID: <x@relay.example>\nTo: redacted@example.org\nX-Moothall-Id:\n ${id}`))
   expect(await whoIsTold(app)).toEqual(['bo@example.org'])
+})
+
+const feedback = (type, { notification }, more = '') =>
+  report('feedback-report', `Feedback-Type: ${type}\nVersion: 1${more}`, `Message-ID: ${notification.messageId}`)
+
+function fromSes(complaintFeedbackType, { notification }) {
+  const complaint = { complaintFeedbackType, complainedRecipients: [{ emailAddress: 'ann@example.org' }] }
+  const mail = { commonHeaders: { messageId: notification.messageId } }
+  return {
+    from: 'no-reply@sns.amazonaws.com',
+    text: JSON.stringify({ notificationType: 'Complaint', complaint, mail }),
+  }
+}
+
+test('only a report of unwanted mail stops mail, whether or not it names the reader', async () => {
+  const app = await startConversation()
+  const reports = (type) => [
+    feedback(type, app),
+    feedback(type, app, '\nOriginal-Rcpt-To: <ann@example.org>'),
+    fromSes(type, app),
+  ]
+  for (const raw of ['not-spam', 'auth-failure', 'Not-Spam (moved to inbox)', 'dkim'].flatMap(reports)) {
+    expect(await app.deliver(raw)).toMatchObject({ reason: 'no_complaint', detail: 'ann@example.org' })
+  }
+  expect(await whoIsTold(app)).toEqual(BOTH)
+  for (const raw of ['abuse', 'fraud', 'virus', 'other', ''].flatMap(reports)) {
+    expect(await app.deliver(raw)).toMatchObject({ reason: 'complaint' })
+    expect(await app.inbox.resumeMail('ann@example.org')).toBe(true)
+  }
+})
+
+onEachDatabase('stops that an earlier release made', (dialect) => {
+  test('are lifted where no report was a complaint', async () => {
+    const app = await startConversation(dialect)
+    const { sql } = app.context.db
+    const stops = {
+      'named@example.org': ['not-spam'],
+      'hidden@example.org': ['', 'auth-failure'],
+      'later@example.org': ['not-spam', 'not-spam', 'abuse'],
+      'unknown@example.org': [''],
+      'angry@example.org': ['abuse'],
+    }
+    for (const [email, [detail, ...reports]] of Object.entries(stops)) {
+      await sql.insertInto('mh_mail_stops').values({ email, kind: 'complaint', detail, created_at: 1 }).execute()
+      for (const type of reports) {
+        const { id } = await app.deliver(feedback(type, { notification: { messageId: '<old@example.com>' } }))
+        await sql
+          .updateTable('mh_mail_messages')
+          .set({ reason: 'complaint', detail: email })
+          .where('id', '=', id)
+          .execute()
+      }
+    }
+    await liftWrongStops(app.context)
+    const left = await sql.selectFrom('mh_mail_stops').select('email').orderBy('email').execute()
+    expect(left.map(({ email }) => email)).toEqual(['angry@example.org', 'later@example.org', 'unknown@example.org'])
+  })
 })
 
 test('an auto-reply and our own notification are neither posted nor answered', async () => {

@@ -16,6 +16,8 @@ export interface Report {
   /** Empty if the report names no recipient. */
   recipients: ReportedRecipient[]
   originalMessageId: string | null
+  /** Of a complaint, such as `abuse` or `not-spam`. */
+  feedbackType?: string
 }
 
 /** How much of a report is read. It says what happened near the top, and the rest is the returned mail. */

@@ -24,7 +24,7 @@ export function readSesNotification({ from }: Envelope, text: string): Classific
   const originalMessageId = parseMessageIds(data?.mail.commonHeaders?.messageId)[0] ?? null
   if (data?.complaint) {
     const addresses = data.complaint.complainedRecipients.map(({ emailAddress }) => emailAddress)
-    const type = data.complaint.complaintFeedbackType ?? 'abuse'
+    const type = data.complaint.complaintFeedbackType || 'abuse'
     return { kind: 'complaint', report: complaint(addresses, type, originalMessageId) }
   }
   if (!data?.bounce) return undefined
