@@ -1,5 +1,6 @@
 import type { Call, Feature, NavigationItem } from '../../http/index.ts'
 import { MoothallError } from '../../platform/errors/index.ts'
+import { bulkMail } from '../../platform/mailer/index.ts'
 import { forumFor, forumOf } from './api.ts'
 import type { Context, ForumJobs } from './context.ts'
 import { discussionType, keepOnForumSite } from './discussions/target-type.ts'
@@ -47,14 +48,14 @@ export const forum = {
   adminSections: [groupsSection, discussionsSection],
   navigation,
   jobs: {
-    'forum.fanOut': { once: fanOut },
-    'forum.send': sendComment,
-    'forum.digest': sendDigest,
+    'forum.fanOut': bulkMail({ once: fanOut }),
+    'forum.send': bulkMail(sendComment),
+    'forum.digest': bulkMail(sendDigest),
     'forum.refresh': { once: refresh },
     'forum.applied': tellModerators,
-    'forum.admitted': tellDecision('admitted'),
-    'forum.declined': tellDecision('declined'),
-    'forum.invited': sendInvitation,
+    'forum.admitted': bulkMail(tellDecision('admitted')),
+    'forum.declined': bulkMail(tellDecision('declined')),
+    'forum.invited': bulkMail(sendInvitation),
   },
   chores: [queueDigests, ({ db }) => dropExpiredInvitations(db.sql)],
   check: checkFigures,

@@ -3,11 +3,15 @@ import type { Caller } from '../../http/index.ts'
 import { logAction } from '../../platform/action-log/index.ts'
 import type { Tables } from '../../platform/db/index.ts'
 import { MoothallError } from '../../platform/errors/index.ts'
+import { BULK_MAIL, URGENT_MAIL } from '../../platform/mailer/index.ts'
 import type { Context } from './context.ts'
 import { countUpTo } from './count-up-to.ts'
 import { pageById } from './id-pages.ts'
 
 type Choice = { action: 'retry' | 'discard'; id?: number }
+
+/** To an admin, urgent mail is mail like any other. */
+const shownKind = (kind: string): string => (kind === URGENT_MAIL ? BULK_MAIL : kind)
 
 export function countGivenUp({ db }: Context): Promise<number> {
   return countUpTo(db.sql, db.sql.selectFrom('mh_jobs').select('id').where('run_at', 'is', null))
@@ -21,9 +25,9 @@ export async function listFailedJobs(
   const failed = context.db.sql.selectFrom('mh_jobs').selectAll().where('last_error', 'is not', null)
   const { rows, next } = await pageById([failed], cursor)
   const jobs = rows.map(({ id, kind, attempts, ...row }) => ({
-    ...{ id, kind, attempts, error: row.last_error, createdAt: new Date(row.created_at) },
+    ...{ id, kind: shownKind(kind), attempts, error: row.last_error, createdAt: new Date(row.created_at) },
     // Nothing else of a payload is shown, since it may hold a link that signs someone in.
-    to: kind === 'mail' ? String(JSON.parse(row.payload).to) : null,
+    to: shownKind(kind) === BULK_MAIL ? String(JSON.parse(row.payload).to) : null,
     nextAttemptAt: row.run_at === null ? null : new Date(row.run_at),
   }))
   return { jobs, next }
@@ -44,7 +48,7 @@ export function settleJobs({ context, viewer }: Caller<Context>, { action, id }:
     if (rows.length === 0 && id !== undefined) {
       throw new MoothallError('job_not_found', 'That job is done, or is being tried again.', { status: 404 })
     }
-    const subject = [...new Set(rows.map(({ kind }) => kind))].join(', ')
+    const subject = [...new Set(rows.map(({ kind }) => shownKind(kind)))].join(', ')
     const logged = action === 'retry' ? 'jobs.retried' : 'jobs.discarded'
     if (rows.length > 0) await logAction(tx, viewer.person, { action: logged, subject, params: { count: rows.length } })
     return rows.length

@@ -1,4 +1,5 @@
 import type { Feature } from '../../http/index.ts'
+import { bulkMail } from '../../platform/mailer/index.ts'
 import type { Context, NotificationJobs } from './context.ts'
 import { announce, fanOut, sendFollowUp } from './follow-ups.ts'
 import { moveFollowers } from './followers.ts'
@@ -8,6 +9,10 @@ import { linkRoutes } from './routes.ts'
 
 export const notifications = {
   routes: linkRoutes,
-  jobs: { 'followUp.fanOut': { once: fanOut }, 'followUp.send': sendFollowUp, 'followUp.invite': invite },
+  jobs: {
+    'followUp.fanOut': bulkMail({ once: fanOut }),
+    'followUp.send': bulkMail(sendFollowUp),
+    'followUp.invite': invite,
+  },
   steps: { followForWriter, announce, moveFollowers, followChangeOfPerson, forgetFollower, followingOfPerson },
 } satisfies Feature<Context, NotificationJobs>

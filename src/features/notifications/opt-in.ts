@@ -31,5 +31,5 @@ export async function invite(context: Context, { commentId, ...recipient }: Mail
   const data = { thread, text: t('follow.mail.text', { title }), button, note: t('follow.mail.note') }
   const envelope = { to: recipient.email, locale: recipient.locale, subject: t('follow.mail.subject', { title }) }
   const mail = await context.mailer.compose(specific('mail', 'follow', thread.type), data, envelope)
-  await context.db.write((tx) => context.mailer.queue(tx, mail))
+  await context.db.write((tx) => context.mailer.queueUrgent(tx, mail))
 }

@@ -3,6 +3,7 @@ import { networkOf } from '../../platform/limits/index.ts'
 import { mailboxOf } from '../../platform/mailer/index.ts'
 import type { Viewer } from '../../platform/viewer/index.ts'
 import type { Context } from './context.ts'
+import { MAILED_LINK_MS } from './tickets.ts'
 
 type Purpose = 'signIn' | 'signUp' | 'reset' | 'exists' | 'address'
 type LinkMail = { to: string; locale: string; href: string }
@@ -20,5 +21,6 @@ export async function queueAccountMail(context: Context, tx: Tx, purpose: Purpos
   const say = (part: string): string => t(`accounts.mail.${purpose}.${part}`, { site: context.settings.name })
   const data = { text: say('text'), button: { href, label: say('button') }, note: t('accounts.mail.note') }
   const templates = [`mail/accounts/${purpose}`, 'mail/notice']
-  await context.mailer.queue(tx, await context.mailer.compose(templates, data, { to, locale, subject: say('subject') }))
+  const composed = await context.mailer.compose(templates, data, { to, locale, subject: say('subject') })
+  await context.mailer.queueUrgent(tx, composed, MAILED_LINK_MS)
 }

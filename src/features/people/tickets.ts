@@ -4,6 +4,8 @@ import { MoothallError } from '../../platform/errors/index.ts'
 import { digestOf, newSecret } from './secrets.ts'
 
 const HOUR_MS = 3_600_000
+/** How long a link that we mail works. */
+export const MAILED_LINK_MS = HOUR_MS
 
 export interface SignInTicket {
   email: string
@@ -24,7 +26,12 @@ interface Tickets {
 
 type Kind = keyof Tickets
 
-const TICKET_MS: Record<Kind, number> = { 'sign-in': HOUR_MS, reset: HOUR_MS, address: HOUR_MS, setup: 24 * HOUR_MS }
+const TICKET_MS: Record<Kind, number> = {
+  'sign-in': MAILED_LINK_MS,
+  reset: MAILED_LINK_MS,
+  address: MAILED_LINK_MS,
+  setup: 24 * HOUR_MS,
+}
 
 const identifierOf = (kind: Kind, token: string): string => `ticket:${kind}:${digestOf(token)}`
 

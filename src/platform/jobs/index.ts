@@ -1,4 +1,5 @@
 export type { JobHandler, Outbox } from './job.ts'
 export { GiveUp, Postpone } from './job.ts'
-export { Jobs } from './jobs.ts'
+export { JOBS_AT_ONCE, Jobs } from './jobs.ts'
 export { Lease } from './lease.ts'
+export { type LongWork, LongWorkRunner, notSubjectOf, unfinished, type WorkStep } from './long-work.ts'

@@ -25,10 +25,14 @@ export interface Outbox<Payloads> {
   enqueue<Kind extends keyof Payloads & string>(tx: Tx, kind: Kind, ...payloads: Payloads[Kind][]): Promise<void>
 }
 
-/** A plain function may be repeated after a crash. `once` commits with the job's removal, for work in the database. */
-export type JobHandler<Context, Payload> =
+/**
+ * A plain function may be repeated after a crash. `once` commits with the job's removal, for work in the database.
+ * `lane` names a lane that the kind shares with others.
+ */
+export type JobHandler<Context, Payload> = { lane?: string } & (
   | ((context: Context, payload: Payload) => Promise<unknown>)
   | { once(context: Context, tx: Tx, payload: Payload): Promise<unknown> }
+)
 
 /** Thrown by a handler where trying again cannot help. The job stays, for an admin to see and retry. */
 export class GiveUp extends Error {}

@@ -1,4 +1,5 @@
 export { emailAddress, mailboxOf, normalEmail } from './address.ts'
+export { BULK_MAIL, bulkMail, URGENT_MAIL } from './lanes.ts'
 export { type Envelope, type Mail, oneClickUnsubscribe } from './mail.ts'
 export { Mailer } from './mailer.ts'
 export { mailSettings } from './settings.ts'

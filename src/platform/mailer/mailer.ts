@@ -2,11 +2,13 @@ import { randomUUID } from 'node:crypto'
 import { join } from 'node:path'
 import type { Logger, SettingsOf } from '../config/index.ts'
 import type { Tx } from '../db/index.ts'
-import type { Jobs } from '../jobs/index.ts'
+import { JOBS_AT_ONCE, type Jobs } from '../jobs/index.ts'
 import { cleanLine } from '../markup/index.ts'
 import type { Templates } from '../templates/index.ts'
+import { BULK_MAIL, URGENT_MAIL } from './lanes.ts'
 import type { Envelope, Mail } from './mail.ts'
 import type { mailSettings } from './settings.ts'
+import { connectionsFor } from './smtp-address.ts'
 import { folderTransport, smtpTransport, type Transport } from './transports.ts'
 
 const MAX_SUBJECT_LENGTH = 250
@@ -23,16 +25,26 @@ interface Parts {
   mayLeave?(mail: Mail): Promise<boolean>
 }
 
+type UrgentMail = Mail & { expiresAt?: number }
+
 export class Mailer {
   readonly #parts: Parts
   readonly #domain: string
+  readonly #connections: number
   #transport: Promise<Transport> | undefined
 
   constructor(parts: Parts) {
     this.#parts = parts
     const { hostname } = new URL(parts.url)
     this.#domain = /^[\d.]+$|:/.test(hostname) ? 'localhost' : hostname
-    parts.jobs.handle('mail', (mail: Mail) => this.deliver(mail))
+    const { jobs, settings } = parts
+    const { smtp, send, connections } = settings.mail
+    this.#connections = smtp && !send ? connectionsFor({ smtp, connections }) : (connections ?? JOBS_AT_ONCE)
+    // Both lanes use one pool of connections, which bulk mail never fills.
+    jobs.addLane(URGENT_MAIL, () => this.#connections)
+    jobs.addLane(BULK_MAIL, () => Math.max(this.#connections - 1, 1))
+    jobs.handle(URGENT_MAIL, (mail: UrgentMail) => this.#deliverUrgent(mail))
+    jobs.handle(BULK_MAIL, (mail: Mail) => this.deliver(mail))
   }
 
   get from(): string {
@@ -70,10 +82,15 @@ export class Mailer {
 
   /** The mail goes out if, and only if, the transaction commits. */
   queue(tx: Tx, ...mails: Mail[]): Promise<void> {
-    return this.#parts.jobs.enqueue(tx, 'mail', ...mails)
+    return this.#parts.jobs.enqueue(tx, BULK_MAIL, ...mails)
   }
 
-  /** Sends now. For job handlers, which are tried again when it throws. */
+  /** The same, ahead of all other mail, for a link that a person is waiting for. It is dropped once the link is dead. */
+  queueUrgent(tx: Tx, mail: Mail, linkLifeMs?: number): Promise<void> {
+    return this.#parts.jobs.enqueue(tx, URGENT_MAIL, { ...mail, expiresAt: linkLifeMs && Date.now() + linkLifeMs })
+  }
+
+  /** Sends now. For job handlers that are marked with `bulkMail`, which are tried again when it throws. */
   async deliver(mail: Mail): Promise<void> {
     if ((await this.#parts.mayLeave?.(mail)) === false) return
     this.#transport ??= this.#openTransport()
@@ -84,10 +101,15 @@ export class Mailer {
     ;(await this.#transport)?.close?.()
   }
 
+  async #deliverUrgent({ expiresAt = Infinity, ...mail }: UrgentMail): Promise<void> {
+    if (Date.now() < expiresAt) return this.deliver(mail)
+    this.#parts.log.warn({}, `"${mail.subject}" was dropped: its link expired before the mail could be sent.`)
+  }
+
   async #openTransport(): Promise<Transport> {
     const { settings, url, log } = this.#parts
     const { send, smtp } = settings.mail
     if (send) return { send: async (mail) => send(mail) }
-    return smtp ? smtpTransport(smtp) : folderTransport(join(settings.data, 'mail'), url, log)
+    return smtp ? smtpTransport(smtp, this.#connections) : folderTransport(join(settings.data, 'mail'), url, log)
   }
 }

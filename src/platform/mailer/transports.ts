@@ -39,10 +39,10 @@ export async function verifySmtp(url: string): Promise<void> {
   await createTransport({ url, ...TIMEOUTS }).verify()
 }
 
-export async function smtpTransport(url: string): Promise<Transport> {
+export async function smtpTransport(url: string, maxConnections: number): Promise<Transport> {
   const { createTransport } = await import('nodemailer')
   // The outbox does the retrying.
-  const smtp = createTransport({ url, pool: true, maxConnections: 3, maxRequeues: 0, ...TIMEOUTS })
+  const smtp = createTransport({ url, pool: true, maxConnections, maxRequeues: 0, ...TIMEOUTS })
   const added = headersForRelay(url)
   return {
     send: (mail) =>

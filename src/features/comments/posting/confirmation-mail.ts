@@ -3,7 +3,7 @@ import { specific } from '../../../platform/templates/index.ts'
 import type { Context } from '../context.ts'
 import type { Thread } from '../threads/thread.ts'
 import type { Draft } from './draft.ts'
-import { CONFIRMATION_DAYS, type LinkMarks, sealDraft } from './sealed-draft.ts'
+import { CONFIRMATION_DAYS, CONFIRMATION_MS, type LinkMarks, sealDraft } from './sealed-draft.ts'
 
 /** What to call a thread in a sentence. */
 export function titleOf(thread: Thread): string {
@@ -32,6 +32,6 @@ export async function prepareConfirmation(
   const mail = await context.mailer.compose(specific('mail', 'confirm', thread.type), data, envelope)
   return async (tx) => {
     await keep(tx)
-    await context.mailer.queue(tx, mail)
+    await context.mailer.queueUrgent(tx, mail, CONFIRMATION_MS)
   }
 }
