@@ -56,7 +56,10 @@ function inVirtualFolder(files: Query<File>, access: Access, folder: VirtualFold
 
 function queryFiles(context: Context, access: Access, { folder, search, sort }: FileFilter): Query<File> {
   const words = searchWords(search)
-  let files = context.files.models.query(File).where(readable(access, 'mh_files'))
+  const { models } = context.files
+  let files = (words.length > 0 ? models.using(context.db.slowSql) : models)
+    .query(File)
+    .where(readable(access, 'mh_files'))
   if (typeof folder === 'string') files = inVirtualFolder(files, access, folder)
   else if (folder !== undefined) {
     const folders = [access.folder(folder), ...(words.length > 0 ? access.tree.descendants(folder) : [])]

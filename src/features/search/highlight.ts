@@ -4,6 +4,8 @@ import { type Word, wordsOf } from './words.ts'
 
 const EXCERPT_LENGTH = 240
 const LEAD_LENGTH = 60
+/** An excerpt is chosen among these. It is more than a title or an excerpt can hold. */
+const MAX_MATCHES_OF_A_PHRASE = 250
 
 interface Span {
   start: number
@@ -11,21 +13,28 @@ interface Span {
   phrase: Phrase
 }
 
+function startsAt(words: Word[], index: number, { words: wanted, prefix }: Phrase): boolean {
+  for (let offset = 0; offset < wanted.length; offset++) {
+    const [found, word] = [words[index + offset]?.text, wanted[offset] as string]
+    if (prefix && offset === wanted.length - 1 ? !found?.startsWith(word) : found !== word) return false
+  }
+  return true
+}
+
 function spansOf(text: string, words: Word[], phrases: Phrase[]): Span[] {
-  return words.flatMap(({ start }, index) =>
-    phrases.flatMap((phrase) => {
-      const lastIndex = phrase.words.length - 1
-      const fits = phrase.words.every((wanted, offset) => {
-        const found = words[index + offset]?.text
-        return phrase.prefix && offset === lastIndex ? found?.startsWith(wanted) : found === wanted
-      })
-      const last = words[index + lastIndex]
-      if (!fits || !last) return []
+  const spans: Span[] = []
+  for (const phrase of phrases) {
+    const limit = spans.length + MAX_MATCHES_OF_A_PHRASE
+    for (let index = 0; index < words.length && spans.length < limit; index++) {
+      if (!startsAt(words, index, phrase)) continue
+      const lastIndex = index + phrase.words.length - 1
+      const [first, last] = [words[index], words[lastIndex]] as [Word, Word]
       // One character is found as the first of a pair, and the second is no part of the match.
-      const end = last.kind === 'pair' && phrase.prefix ? words[index + lastIndex + 1]?.start : last.end
-      return { start, end: end ?? text.length, phrase }
-    }),
-  )
+      const end = last.kind === 'pair' && phrase.prefix ? words[lastIndex + 1]?.start : last.end
+      spans.push({ start: first.start, end: end ?? text.length, phrase })
+    }
+  }
+  return spans.sort((a, b) => a.start - b.start)
 }
 
 function marked(text: string, spans: Span[], from: number, to: number): string {
@@ -48,11 +57,13 @@ export function highlight(text: string, phrases: Phrase[]): string {
 /** The earliest place that shows the most different phrases together. */
 function bestStart(spans: Span[]): number {
   let best = { start: 0, variety: 0 }
-  for (const [index, { start }] of spans.entries()) {
-    const limit = start + EXCERPT_LENGTH - LEAD_LENGTH
-    const near = spans.slice(index, index + EXCERPT_LENGTH).filter(({ end }) => end <= limit)
-    const variety = Math.max(new Set(near.map(({ phrase }) => phrase)).size, 1)
-    if (variety > best.variety) best = { start, variety }
+  const nextEnds = new Map<Phrase, number>()
+  // Going backwards, the match of each phrase that was seen last is its first from here on.
+  for (const { start, end, phrase } of spans.toReversed()) {
+    nextEnds.set(phrase, end)
+    let variety = 0
+    for (const nextEnd of nextEnds.values()) if (nextEnd <= start + EXCERPT_LENGTH - LEAD_LENGTH) variety++
+    if (Math.max(variety, 1) >= best.variety) best = { start, variety: Math.max(variety, 1) }
   }
   return best.start
 }
@@ -67,5 +78,8 @@ export function highlightedExcerpt(whole: string, phrases: Phrase[]): string {
   const latest = from + EXCERPT_LENGTH
   const to =
     latest >= text.length ? text.length : (words.findLast(({ end }) => end > from && end <= latest)?.end ?? latest)
-  return (from > 0 ? '… ' : '') + marked(text, spans, from, to) + (to < text.length ? ' …' : '')
+  // A common word may have used up its matches before the excerpt.
+  const rest = words.filter(({ start }) => start >= from)
+  const shown = [...spans.filter(({ start }) => start < from), ...spansOf(text, rest, phrases)]
+  return (from > 0 ? '… ' : '') + marked(text, shown, from, to) + (to < text.length ? ' …' : '')
 }

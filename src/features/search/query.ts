@@ -36,10 +36,14 @@ export function parseQuery(text: string): Query {
     throw new MoothallError('query_too_long', `A search can have ${MAX_QUERY_LENGTH} characters at most.`, details)
   }
   const query: Query = { wanted: [], unwanted: [] }
+  const seen = new Set<string>()
   for (const [part, minus, quoted] of text.matchAll(PART)) {
     const excludes = Boolean(minus) || /^-\p{L}{2}/u.test(part)
     const phrase = phraseOf(quoted ?? part, excludes || quoted !== undefined)
-    if (phrase) query[excludes ? 'unwanted' : 'wanted'].push(phrase)
+    // A repeat changes no result, but the index would be read for it again.
+    const key = JSON.stringify([excludes, phrase])
+    if (phrase && !seen.has(key)) query[excludes ? 'unwanted' : 'wanted'].push(phrase)
+    seen.add(key)
   }
   // Someone who types only "-verbose" is looking for it.
   return query.wanted.length > 0 ? query : { wanted: query.unwanted, unwanted: [] }

@@ -1,7 +1,10 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { sql } from 'kysely'
+import { LRUCache } from 'lru-cache'
 import { unindexedNumber } from '../../platform/db/index.ts'
 import { nothingHere } from '../../platform/errors/index.ts'
 import { networkOf } from '../../platform/limits/index.ts'
+import { Turns } from '../../platform/offload/index.ts'
 import type { Viewer } from '../../platform/viewer/index.ts'
 import {
   commentsById,
@@ -22,9 +25,15 @@ import { indexBatch, searchableText } from './indexing.ts'
 import { parseQuery, type Query } from './query.ts'
 
 const PAGE_SIZE = 20
-/** Only the latest matches are ranked, so that a common word costs no more than this many rare ones. */
+/** Only the latest matches are ranked, since ranking reads each one. */
 const MAX_RANKED = 5000
 const THREADS_AT_ONCE = 100
+
+/** Each searcher's searches run one at a time, so that slow ones cannot take all the turns of `db.slowSql`. */
+const turnsBySearcher = new LRUCache<string, Turns>({
+  max: 1000,
+  memoMethod: () => new Turns({ atOnce: 1, maxWaiting: 200 }),
+})
 
 export interface SearchOptions {
   query?: string
@@ -89,14 +98,15 @@ async function findMatches(context: Context, viewer: Viewer, query: Query, optio
   const engine = engineOf(db)
   const byWords = query.wanted.length > 0
   if (byWords) conditions.push(sql`comment.id = ${engine.key}`, engine.matches(query))
+  const score = byWords && options.sort !== 'newest' ? engine.score(query) : sql`0`
   // SQLite keeps the order of a cross join, and so starts from the index.
   const { rows } = await sql<Match>`
-    select comment.id, comment.thread_id, comment.created_at, ${byWords ? engine.score(query) : sql`0`} as score
+    select comment.id, comment.thread_id, comment.created_at, ${score} as score
     from ${byWords ? sql`${INDEX} cross join ${commentTable}` : commentTable}
     left join ${sql.table('mh_discussions')} as discussion on discussion.thread_id = comment.thread_id
     where ${sql.join(conditions, sql` and `)}
-    order by ${byWords ? engine.key : sql`comment.id`} desc limit ${MAX_RANKED}`.execute(db.sql)
-  return rows.sort((a, b) => (options.sort === 'newest' ? 0 : b.score - a.score) || b.created_at - a.created_at)
+    order by ${byWords ? engine.key : sql`comment.id`} desc limit ${MAX_RANKED}`.execute(db.slowSql)
+  return rows.sort((a, b) => b.score - a.score || b.created_at - a.created_at)
 }
 
 type Hit = { id: number; thread: StoredThread }
@@ -112,6 +122,7 @@ async function readable(context: Context, viewer: Viewer, matches: Match[], coun
       const thread = threads.get(thread_id)
       if (thread) hits.push({ id, thread })
     }
+    await nextTurn()
   }
   return hits
 }
@@ -124,13 +135,16 @@ async function present(context: Context, hits: Hit[], { wanted }: Query): Promis
     .execute()
   const { forum } = context.search
   const faceOf = await facesFor(context, context.db.sql, rows)
-  return hits.flatMap(({ id, thread }) => {
+  const results: SearchResult[] = []
+  for (const { id, thread } of hits) {
     const row = rows.find((each) => each.id === id)
-    if (!row) return []
+    if (!row) continue
+    // A long comment takes a while to split into words.
+    await nextTurn()
     const discussion = forum?.discussionOf(thread)
     const group = discussion?.group
     const [title, opens, shown] = [titleOf(thread), discussion?.openingCommentId === id, row.status === 'published']
-    return {
+    results.push({
       kind: opens ? 'discussion' : 'comment',
       commentId: id,
       url: (opens && thread.url) || permalink(context, id),
@@ -141,20 +155,24 @@ async function present(context: Context, hits: Hit[], { wanted }: Query): Promis
       group: forum &&
         group && { id: group.id, slug: group.slug, name: group.name, url: forum.groupUrl(context, group) },
       createdAt: new Date(row.created_at),
-    }
-  })
+    })
+  }
+  return results
 }
 
 /** Searches the comments and discussions that the viewer may read. A total could reveal hidden ones, so there is none. */
 export async function search(context: Context, viewer: Viewer, options: SearchOptions): Promise<SearchPage> {
   const query = parseQuery(options.query ?? '')
   if (query.wanted.length === 0 && !options.by) return { results: [], next: null, incomplete: false }
-  await context.limits.spend('search', viewer.person?.id ?? networkOf(viewer.ip))
-  const incomplete = await indexBatch(context)
+  const searcher = viewer.person?.id ?? networkOf(viewer.ip)
+  await context.limits.spend('search', searcher)
+  const turns = turnsBySearcher.memo(searcher ?? '')
+  const incomplete = await turns.take(() => indexBatch(context))
 
   const page = Math.max(Math.trunc(options.page ?? 1), 1)
   const end = page * PAGE_SIZE
-  const hits = await readable(context, viewer, await findMatches(context, viewer, query, options), end + 1)
+  const matches = await turns.take(() => findMatches(context, viewer, query, options))
+  const hits = await readable(context, viewer, matches, end + 1)
   const results = await present(context, hits.slice(end - PAGE_SIZE, end), query)
   return { results, next: hits.length > end ? page + 1 : null, incomplete }
 }

@@ -36,7 +36,11 @@ const PLAIN: Record<string, string> = {
 }
 const UNPLAIN = new RegExp(`[${Object.keys(PLAIN).join('')}]`, 'g')
 
+/** The usual ideographs, which folding leaves as they are. */
+const PLAIN_IDEOGRAPH = /^[\u4E00-\u9FFF]$/
+
 function fold(text: string): string {
+  if (PLAIN_IDEOGRAPH.test(text)) return text
   if (/^[\w+#]+$/.test(text)) return text.toLowerCase().slice(0, MAX_WORD_LENGTH)
   if (/^\p{Extended_Pictographic}$/u.test(text)) return text
   const bare = text.normalize('NFKD').toLowerCase().replace(IGNORED, '')

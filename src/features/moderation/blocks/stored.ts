@@ -104,7 +104,7 @@ export async function unblock({ context: { db }, viewer }: Caller, { id }: { id:
 export async function listBlocks({ context: { db }, viewer }: Caller, { kind, q, cursor }: BlockFilter) {
   const sites = moderatedSites(viewer)
   if (sites?.length === 0) return { blocks: [], next: null }
-  let query = db.sql.selectFrom('mh_blocks').selectAll().where('kind', '=', kind)
+  let query = (q ? db.slowSql : db.sql).selectFrom('mh_blocks').selectAll().where('kind', '=', kind)
   if (sites) query = query.where('site', 'in', sites)
   if (q) query = query.where(containsText(db, ['value'], q))
   const { rows, next } = await pageById([query], cursor)

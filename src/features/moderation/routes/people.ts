@@ -41,7 +41,8 @@ const list = operation({
   input: z.object({ q: searchText, show: optional(z.enum(KINDS)), cursor: optional(z.string()) }),
   run({ context, viewer }, { q, show, cursor }) {
     if (!canSeePeople(viewer)) throw forbidden()
-    return listPeople(context.db.sql, { search: q, cursor, ...(show === 'banned' ? { banned: true } : { role: show }) })
+    const from = q ? context.db.slowSql : context.db.sql
+    return listPeople(from, { search: q, cursor, ...(show === 'banned' ? { banned: true } : { role: show }) })
   },
   api: adminApi('GET', '/people', 'List people, newest first', peopleJson),
   page: {
