@@ -7,6 +7,9 @@ import type { Context } from './context.ts'
 /** What an attachment has in `keptBy`. */
 export const ON_COMMENT = 'comment'
 
+/** Comments as posting gave them, so that the answer to a post need not look for files. None can be added later. */
+export const postedWithoutFiles = new WeakSet<object>()
+
 export async function link(tx: Tx, commentId: number, file: File): Promise<void> {
   await tx.insertInto('mh_attachments').values({ comment_id: commentId, file_id: file.id }).execute()
 }

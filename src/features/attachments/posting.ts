@@ -16,7 +16,7 @@ import {
 } from '../files/index.ts'
 import type { Context } from './context.ts'
 import { FileComment } from './file-comment.ts'
-import { link, ON_COMMENT, placeOf } from './links.ts'
+import { link, ON_COMMENT, placeOf, postedWithoutFiles } from './links.ts'
 import { checkMayAttach, findUploads } from './uploads.ts'
 
 const FIELD = 'attachments'
@@ -67,7 +67,10 @@ export async function readAttachments(context: Context, draft: Draft, input: Pos
 /** A waiting upload becomes the attachment. A library file, or one that another comment has, is copied. */
 export async function storeAttachments(context: Context, tx: Tx, { comment, draft }: DraftEvent): Promise<void> {
   const ids = draft.attachments
-  if (!ids) return
+  if (!ids) {
+    postedWithoutFiles.add(comment)
+    return
+  }
   for (const file of (await filesById(context, ids, tx)).values()) {
     const waiting = file.keptBy === ON_COMMENT && !(await placeOf(tx, file))
     const details = { keptBy: ON_COMMENT, folderId: null, isPublic: false, ownerId: comment.authorId }

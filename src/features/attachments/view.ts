@@ -1,19 +1,36 @@
 import type { Showing } from '../comments/context.ts'
 import type { AttachmentView, CommentView } from '../comments/index.ts'
-import { type File, fileUrl, Image, passFor, thumbnailSize, thumbnailUrl } from '../files/index.ts'
+import {
+  browsersShow,
+  type File,
+  fileUrl,
+  Image,
+  mayMove,
+  passFor,
+  thumbnailSize,
+  thumbnailUrl,
+} from '../files/index.ts'
 import type { Context } from './context.ts'
-import { attachmentsOf } from './links.ts'
+import { attachmentsOf, postedWithoutFiles } from './links.ts'
 
-function viewOf(context: Context, file: File, query: string): AttachmentView {
+function viewOf(context: Context, file: File, pass: string | undefined): AttachmentView {
+  function address(url: string, motion?: string): string {
+    const query = [motion && `motion=${motion}`, pass && `pass=${pass}`].filter(Boolean).join('&')
+    return query ? `${url}?${query}` : url
+  }
   const { name, size, mimeType } = file
-  const view = { name, size, mimeType, url: file.locationMask ? fileUrl(context, file) + query : null }
+  const view: AttachmentView = { name, size, mimeType, url: file.locationMask ? address(fileUrl(context, file)) : null }
   if (!(file instanceof Image)) return view
-  const url = thumbnailUrl(context, file, 'attachment') + query
-  return { ...view, thumbnail: { url, ...thumbnailSize(context, file, 'attachment'), alt: file.altText || name } }
+  const small = thumbnailUrl(context, file, 'attachment')
+  view.thumbnail = { url: address(small), ...thumbnailSize(context, file, 'attachment'), alt: file.altText || name }
+  if (mayMove(mimeType)) view.motion = { playingUrl: address(small, 'playing'), pausedUrl: address(small, 'paused') }
+  if (!browsersShow(mimeType)) view.previewUrl = address(thumbnailUrl(context, file, 'preview'))
+  return view
 }
 
 export async function showAttachments(context: Context, views: CommentView[], showing: Showing): Promise<void> {
-  const { thread, viewer } = showing
+  const { comments, thread, viewer } = showing
+  if (comments.every((comment) => postedWithoutFiles.has(comment))) return
   const ids = views.map(({ id }) => id)
   const attached = await attachmentsOf(context, ids)
   for (const view of views) {
@@ -21,7 +38,7 @@ export async function showAttachments(context: Context, views: CommentView[], sh
     if (!files) continue
     // Only views that are never cached get a pass: those of someone signed in at a site, and a guest's held comment.
     const needsPass = viewer.person ? viewer.onlySite !== undefined : view.status === 'pending'
-    const query = (file: File): string => (needsPass ? `?pass=${passFor(context, file, viewer, thread.site)}` : '')
-    view.attachments = files.map((file) => viewOf(context, file, query(file)))
+    const pass = (file: File) => (needsPass ? passFor(context, file, viewer, thread.site) : undefined)
+    view.attachments = files.map((file) => viewOf(context, file, pass(file)))
   }
 }

@@ -1,4 +1,5 @@
-import { openImage } from './inspect/index.ts'
+import { decode, readHeader, type Step } from './decoding/decoder.ts'
+import { withColourProfile } from './decoding/png-chunks.ts'
 
 export interface Size {
   width: number
@@ -39,13 +40,19 @@ export function planThumbnail(picture: Picture, option: ThumbnailOption): Thumbn
   return { scaled: { width: scaledWidth, height: scaledHeight }, box: { left, top, width, height } }
 }
 
+export const AS_WEBP: Step = ['webp', { quality: 82 }]
+
+export function cutTo({ scaled, box }: ThumbnailPlan): Step[] {
+  return [['autoOrient'], ['resize', { ...scaled, fit: 'fill' }], ['extract', box]]
+}
+
 /** Writes WebP in sRGB, with no metadata. */
-export async function drawThumbnail(source: string, { scaled, box }: ThumbnailPlan, target: string): Promise<void> {
-  const image = await openImage(source)
-  await image
-    .autoOrient()
-    .resize({ ...scaled, fit: 'fill' })
-    .extract(box)
-    .webp({ quality: 82 })
-    .toFile(target)
+export async function drawThumbnail(input: string, plan: ThumbnailPlan, target: string): Promise<void> {
+  const header = await readHeader(input)
+  const save: Step[] = [AS_WEBP, ['toFile', target]]
+  if (header.compression !== 'hevc' || !header.icc) return decode({ input, header }, [...cutTo(plan), ...save])
+
+  // HEIC is decoded to bare pixels, and sharp takes a colour profile only from a file. Without it an iPhone's photo is pale.
+  const png = await decode<Buffer>({ input, header }, [...cutTo(plan), ['png', { compressionLevel: 0 }], ['toBuffer']])
+  await decode({ input: await withColourProfile(png, header.icc) }, save)
 }

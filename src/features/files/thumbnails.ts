@@ -1,7 +1,9 @@
 import { stat } from 'node:fs/promises'
 import type { Readable } from 'node:stream'
 import { MoothallError } from '../../platform/errors/index.ts'
+import { Turns } from '../../platform/offload/index.ts'
 import type { Context } from './context.ts'
+import { animationFormat, drawAnimation, type Motion } from './draw-animation.ts'
 import { drawThumbnail, planThumbnail, type Size, type ThumbnailPlan } from './draw-thumbnail.ts'
 import type { Image } from './file.ts'
 import { filesById, fileUrl, noSuchFile, openFile } from './find.ts'
@@ -9,8 +11,6 @@ import { releaseContent } from './storage/claims.ts'
 import { type ByteRange, contentKey, thumbnailPrefix } from './storage/file-store.ts'
 import { spool, withScratchFile } from './storage/incoming.ts'
 import { LocalStore } from './storage/local-store.ts'
-
-const DRAWN_AT_ONCE = 2
 
 type Thumbnail = { size: number; open(range?: ByteRange): Promise<Readable> }
 
@@ -23,10 +23,11 @@ function planOf({ settings }: Context, image: Image, name: string): ThumbnailPla
 }
 
 /** The same for equal content cut in the same way, whichever file and size asked for it. */
-export function thumbnailKey(context: Context, image: Image, name: string): string {
+export function thumbnailKey(context: Context, image: Image, name: string, motion?: Motion): string {
   const { scaled, box } = planOf(context, image, name)
   const cut = [scaled.width, scaled.height, box.left, box.top, box.width, box.height].join('-')
-  return `${thumbnailPrefix(image.sha256)}${cut}.webp`
+  const ending = motion ? `-${motion}.${animationFormat(image.mimeType)}` : '.webp'
+  return thumbnailPrefix(image.sha256) + cut + ending
 }
 
 export function thumbnailSize(context: Context, image: Image, name: string): Size {
@@ -39,17 +40,22 @@ export function thumbnailUrl(context: Context, image: Image, name: string): stri
   return `${fileUrl(context, image)}/thumbnails/${name}`
 }
 
-async function make(context: Context, image: Image, plan: ThumbnailPlan, key: string): Promise<number> {
+async function make(context: Context, image: Image, name: string, motion?: Motion): Promise<number> {
   const { store } = context.files
+  const plan = planOf(context, image, name)
+  const draw = (source: string, target: string): Promise<void> =>
+    motion
+      ? drawAnimation(source, { mimeType: image.mimeType, motion }, plan, target)
+      : drawThumbnail(source, plan, target)
   const size = await withScratchFile(context, async (target) => {
-    if (store instanceof LocalStore) await drawThumbnail(store.pathOf(contentKey(image.sha256)), plan, target)
+    if (store instanceof LocalStore) await draw(store.pathOf(contentKey(image.sha256)), target)
     else {
       await withScratchFile(context, async (source) => {
         await spool(await openFile(context, image), source)
-        await drawThumbnail(source, plan, target)
+        await draw(source, target)
       })
     }
-    await store.put(key, target)
+    await store.put(thumbnailKey(context, image, name, motion), target)
     return (await stat(target)).size
   })
   if ((await filesById(context, [image.id])).size > 0) return size
@@ -58,16 +64,19 @@ async function make(context: Context, image: Image, plan: ThumbnailPlan, key: st
   throw noSuchFile()
 }
 
-/** Draws each thumbnail once, and few at a time: a page of new photos would otherwise take every thread and much memory. */
+/** Draws each thumbnail once, and few at a time: uploads would otherwise wait behind a whole page of new photos. */
 export class Thumbnails {
   readonly #underway = new Map<string, Promise<number>>()
-  readonly #lanes: Promise<unknown>[] = Array.from({ length: DRAWN_AT_ONCE }, () => Promise.resolve())
+  readonly #turns = new Turns({ atOnce: 2, maxWaiting: 1000 })
 
-  async get(context: Context, image: Image, name: string): Promise<Thumbnail> {
-    const key = thumbnailKey(context, image, name)
+  async get(context: Context, image: Image, name: string, motion?: Motion): Promise<Thumbnail> {
+    const key = thumbnailKey(context, image, name, motion)
     let size = this.#underway.get(key)
     if (!size) {
-      size = this.#findOrMake(context, image, name, key).finally(() => this.#underway.delete(key))
+      size = context.files.store
+        .size(key)
+        .then((stored) => stored ?? this.#turns.take(() => make(context, image, name, motion)))
+        .finally(() => this.#underway.delete(key))
       this.#underway.set(key, size)
     }
     const open = async (range?: ByteRange): Promise<Readable> => {
@@ -76,14 +85,5 @@ export class Thumbnails {
       return stream
     }
     return { size: await size, open }
-  }
-
-  async #findOrMake(context: Context, image: Image, name: string, key: string): Promise<number> {
-    const stored = await context.files.store.size(key)
-    if (stored !== undefined) return stored
-    const draw = () => make(context, image, planOf(context, image, name), key)
-    const made = Promise.resolve(this.#lanes.shift()).then(draw)
-    this.#lanes.push(made.catch(() => undefined))
-    return made
   }
 }

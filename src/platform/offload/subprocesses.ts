@@ -28,14 +28,14 @@ export class JobStopped extends Error {
 
 type Reply = { result?: unknown; error?: { message: string; code?: string }; memory: number }
 
-function scriptOf({ title, source }: Program, packagesFrom: string): string {
+function scriptOf({ title, source }: Program): string {
   return `
     process.title = ${JSON.stringify(title)}
     // A signal to the whole group must not fail the requests that the server is finishing.
     for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => {})
     process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'))
     {
-      const require = module.require('node:module').createRequire(${JSON.stringify(packagesFrom)})
+      const require = module.require('node:module').createRequire(${JSON.stringify(import.meta.url)})
       ${source}
       process.on('message', async (job) => {
         const reply = {}
@@ -83,10 +83,9 @@ export class Subprocesses {
   readonly #alive = new Set<ChildProcess>()
   readonly #idle = new Map<ChildProcess, NodeJS.Timeout>()
 
-  /** `packagesFrom` is the file from which `require` looks for packages. */
-  constructor(program: Program, packagesFrom = import.meta.url) {
+  constructor(program: Program) {
     this.#program = program
-    this.#script = scriptOf(program, packagesFrom)
+    this.#script = scriptOf(program)
   }
 
   /** An error that the job throws arrives with its message and code. */

@@ -4,6 +4,10 @@ export interface AttachmentView {
   mimeType: string
   url: string | null
   thumbnail?: { url: string; width: number; height: number; alt: string }
+  /** For a type that can be animated: the thumbnail in motion, and as a still with a sign if it does move. */
+  motion?: { playingUrl: string; pausedUrl: string }
+  /** For an image that browsers may not show, such as HEIC: a large version that they do. */
+  previewUrl?: string
 }
 
 export interface AuthorView {

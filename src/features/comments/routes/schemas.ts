@@ -33,6 +33,11 @@ const attachmentSchema = z.object({
   mimeType: z.string(),
   url: z.string().nullable().describe('Null for an imported photo whose GPS position cannot be hidden.'),
   thumbnail: z.object({ url: z.string(), width: z.int(), height: z.int(), alt: z.string() }).optional(),
+  motion: z
+    .object({ playingUrl: z.string(), pausedUrl: z.string() })
+    .optional()
+    .describe('For GIF, WebP and APNG: the thumbnail in motion, and as a still with a sign if it does move.'),
+  previewUrl: z.string().optional().describe('For HEIC and TIFF: a large version that every browser shows.'),
 })
 
 export const commentSchema = z.looseObject({

@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises'
 import type { Metadata } from 'sharp'
 import { MoothallError } from '../../../platform/errors/index.ts'
+import { decode, readHeader, type Step, unlessUndecodable } from '../decoding/decoder.ts'
 import { type Exif, readExif, takenAt } from './exif.ts'
-import { openImage } from './open-image.ts'
 
 // SVG is left out on purpose: drawing one would run whatever the uploader put in it.
 const DECODED_TYPES = /^image\/(jpeg|a?png|gif|webp|tiff|avif|hei[cf])$/
@@ -25,8 +25,8 @@ export interface Upload {
   mimeType: string
 }
 
-async function headerOf(input: string | Buffer): Promise<Metadata | undefined> {
-  return (await openImage(input)).metadata().catch(() => undefined)
+function headerOf(input: string | Buffer): Promise<Metadata | undefined> {
+  return readHeader(input).catch(unlessUndecodable)
 }
 
 function refuseIfHuge(name: string, { width, height }: Metadata, maxPixels: number): void {
@@ -51,12 +51,9 @@ export async function imageFacts(upload: Upload, maxPixels: number): Promise<Ima
   if (!header) return undefined
   refuseIfHuge(name, header, maxPixels)
 
-  const sampler = (await openImage(path)).resize(SAMPLE_PIXELS, SAMPLE_PIXELS, { fit: 'fill' })
-  const alpha = header.hasAlpha ? sampler.extractChannel('alpha') : sampler
-  const sample = await alpha
-    .raw()
-    .toBuffer()
-    .catch(() => undefined)
+  const alpha: Step[] = header.hasAlpha ? [['extractChannel', 'alpha']] : []
+  const steps: Step[] = [['resize', SAMPLE_PIXELS, SAMPLE_PIXELS, { fit: 'fill' }], ...alpha, ['raw'], ['toBuffer']]
+  const sample = await decode<Buffer>({ input: path, header }, steps).catch(unlessUndecodable)
   if (!sample) return undefined
 
   // A TIFF file is its own EXIF block.

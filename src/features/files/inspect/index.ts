@@ -8,7 +8,6 @@ import type { ReadAt } from './tiff.ts'
 export type { Exif } from './exif.ts'
 export { refuseHugeHeader } from './image-facts.ts'
 export { type Mask, maskStream } from './mask.ts'
-export { openImage } from './open-image.ts'
 
 const HEAD_BYTES = 4096
 

@@ -87,7 +87,7 @@ class Scan {
 
 /**
  * What to overwrite so that a file tells no GPS position. It searches the bytes rather than one container's
- * structure, and so also reaches embedded previews and formats that cannot be decoded here, such as HEIC.
+ * structure, and so also reaches embedded previews and formats that cannot be decoded here.
  * Gives nothing for a photo whose position, if it has one, cannot be found.
  */
 export async function locationMask(read: ReadAt, size: number, mimeType: string): Promise<Mask | undefined> {

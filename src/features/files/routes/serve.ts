@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { checkbox } from '../../../http/index.ts'
 import { type Call, type Route, route } from '../context.ts'
+import { animationFormat, MOTIONS, type Motion, mayMove } from '../draw-animation.ts'
 import type { FileForm } from '../find.ts'
 import { type File, fileToServe, Image, noSuchFile, openFile, PICTURE, thumbnailKey, viewerOfPass } from '../index.ts'
 import { downloadName } from '../names.ts'
@@ -44,23 +45,32 @@ const content = route({
   },
 })
 
-async function sendThumbnail({ context, request }: Call, image: File, size: string): Promise<Response> {
+async function sendThumbnail({ context, request }: Call, image: File, size: string, asked?: Motion): Promise<Response> {
   if (!(image instanceof Image)) throw noSuchFile()
-  const etag = `"${thumbnailKey(context, image, size).split('/').slice(2).join('-')}"`
+  const motion = size === 'attachment' && mayMove(image.mimeType) ? asked : undefined
+  const etag = `"${thumbnailKey(context, image, size, motion).split('/').slice(2).join('-')}"`
   const caching = cacheHeaders(image.isPublic)
   if (isCached(request, etag)) return new Response(null, { status: 304, headers: { ...caching, etag } })
 
-  const headers = { ...caching, ...contentHeaders(`${image.name.replace(/\.\w+$/, '')}.webp`, 'image/webp') }
-  return sendBytes(request, { etag, ...(await context.files.thumbnails.get(context, image, size)) }, headers)
+  const format = motion ? animationFormat(image.mimeType) : 'webp'
+  const headers = { ...caching, ...contentHeaders(`${image.name.replace(/\.\w+$/, '')}.${format}`, `image/${format}`) }
+  return sendBytes(request, { etag, ...(await context.files.thumbnails.get(context, image, size, motion)) }, headers)
 }
 
 const thumbnail = route({
   method: 'GET',
   path: '/files/:token/thumbnails/:size',
   access: 'anyone',
-  query: z.object({ pass }),
+  query: z.object({
+    pass,
+    motion: z
+      .enum(MOTIONS)
+      .optional()
+      .describe('For an animation in the size "attachment": moving, or still with a sign.'),
+  }),
   api: { summary: 'A thumbnail of an image, in a named size', responses },
-  handle: async (call) => sendThumbnail(call, await admit(call, 'thumbnail'), call.params.size ?? ''),
+  handle: async (call) =>
+    sendThumbnail(call, await admit(call, 'thumbnail'), call.params.size ?? '', call.query.motion),
 })
 
 /** Serves a profile picture, and no other file. */

@@ -8,6 +8,7 @@ import type { Context } from '../context.ts'
 import { LocalStore, unlessAbsent } from './local-store.ts'
 
 const ABANDONED_AFTER_MS = 6 * 3_600_000
+const PIECE_BYTES = 2 ** 20
 
 export type Content = Uint8Array | AsyncIterable<Uint8Array>
 
@@ -38,6 +39,11 @@ export async function withScratchFile<Result>(
   }
 }
 
+/** Hashing a large file in one go would hold up other requests. */
+function* piecesOf(bytes: Uint8Array): Generator<Uint8Array> {
+  for (let at = 0; at < bytes.length; at += PIECE_BYTES) yield bytes.subarray(at, at + PIECE_BYTES)
+}
+
 /** Writes content to `path`, and hashes it on the way. `watch` sees each chunk first, and may refuse. */
 export async function spool(
   content: Content,
@@ -47,7 +53,7 @@ export async function spool(
   const [sha1, sha256] = [createHash('sha1'), createHash('sha256')]
   let size = 0
   async function* measured(): AsyncGenerator<Uint8Array> {
-    for await (const chunk of content instanceof Uint8Array ? [content] : content) {
+    for await (const chunk of content instanceof Uint8Array ? piecesOf(content) : content) {
       size += chunk.length
       await watch?.(chunk, size)
       sha1.update(chunk)

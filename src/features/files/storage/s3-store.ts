@@ -16,6 +16,8 @@ const SILENCE_TIMEOUT_MS = 30_000
 const RETRY_DELAYS_MS = [100, 500]
 /** These come with a 4xx, but are no fault of the request. */
 const PASSING_CODES = ['RequestTimeout', 'OperationAborted', 'BadDigest']
+/** With one of these, a lifecycle rule spares some versions. */
+const NARROWING_A_RULE = ['Tag', 'ObjectSizeGreaterThan', 'ObjectSizeLessThan', 'NewerNoncurrentVersions']
 
 export interface S3Settings extends S3Place {
   accessKeyId: string
@@ -83,8 +85,7 @@ export class S3Store implements FileStore {
     let token = ''
     do {
       const query = { 'list-type': '2', prefix: this.#prefix + prefix, ...(token && { 'continuation-token': token }) }
-      const response = await this.#send({ method: 'GET', query })
-      const page = parseDocument(response ? await text(response) : '', { xmlMode: true })
+      const page = await this.#askBucket(query)
       for (const object of DomUtils.getElementsByTagName('Contents', page)) {
         yield { key: field('Key', object).slice(this.#prefix.length), size: Number(field('Size', object)) }
       }
@@ -92,7 +93,36 @@ export class S3Store implements FileStore {
     } while (token)
   }
 
-  /** Gives nothing for a missing object. Every request is safe to repeat, and S3 asks for that after a 5xx. */
+  /** `Enabled` or `Suspended`, or empty if the bucket has never kept versions. */
+  async versioning(): Promise<string> {
+    return field('Status', await this.#askBucket({ versioning: '' }))
+  }
+
+  /** A bucket that keeps versions only marks an object as deleted, and tells so to any key that may delete. */
+  async deleteLeavesMarker(key: string): Promise<boolean> {
+    const response = await this.#send({ method: 'DELETE', key })
+    return response?.resume().headers['x-amz-delete-marker'] === 'true'
+  }
+
+  /** Infinity, unless a lifecycle rule removes every old version below our prefix. */
+  async daysOldVersionsStay(): Promise<number> {
+    const rules = DomUtils.getElementsByTagName('Rule', await this.#askBucket({ lifecycle: '' }))
+    const covering = rules.filter(
+      (rule) =>
+        field('Status', rule) === 'Enabled' &&
+        this.#prefix.startsWith(field('Prefix', rule)) &&
+        !NARROWING_A_RULE.some((name) => field(name, rule)),
+    )
+    const expirations = DomUtils.getElementsByTagName('NoncurrentVersionExpiration', covering)
+    return Math.min(...expirations.map((expiration) => Number(field('NoncurrentDays', expiration))))
+  }
+
+  async #askBucket(query: Record<string, string>): Promise<XmlNode> {
+    const response = await this.#send({ method: 'GET', query })
+    return parseDocument(response ? await text(response) : '', { xmlMode: true })
+  }
+
+  /** Gives nothing for a missing object or rules. Every request is safe to repeat, and S3 asks for that after a 5xx. */
   async #send(exchange: Exchange, attempt = 0): Promise<IncomingMessage | undefined> {
     let reason: string
     let passing = true
@@ -102,6 +132,7 @@ export class S3Store implements FileStore {
       if (status < 300) return response
       const code = field('Code', parseDocument(await text(response), { xmlMode: true }))
       if (status === 404 && exchange.key && exchange.method !== 'PUT' && code !== 'NoSuchBucket') return undefined
+      if (code === 'NoSuchLifecycleConfiguration') return undefined
       reason = `it answered ${status} ${code}`.trim() + this.#causeOf(response, code)
       passing = status >= 500 || status === 429 || PASSING_CODES.includes(code)
     } catch (error) {
