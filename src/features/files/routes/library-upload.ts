@@ -28,9 +28,10 @@ export async function uploadToLibrary(
     // A second tap is the same form with the same files, which is known only now that they have arrived.
     for (const { sha256, name } of staged) call.typed.append('files', `${sha256} ${name}`)
     return answerOnce(call, async () => {
-      const files: File[] = []
-      await context.db.write(async (tx) => {
-        for (const each of staged) files.push(await saveFileAs(context, tx, viewer, each, { folderId, isPublic }))
+      const files = await context.db.write(async (tx) => {
+        const saved: File[] = []
+        for (const each of staged) saved.push(await saveFileAs(context, tx, viewer, each, { folderId, isPublic }))
+        return saved
       })
       return answer(files)
     })
