@@ -48,12 +48,20 @@ export async function liftBanMarks(context: Context, sql: Sql, identifiers: Iden
   return (await sql.deleteFrom('mh_ban_marks').where('ban_id', 'in', bans).returning('ban_id').execute()).length > 0
 }
 
-const ownersOf = statement((sql, { email, mailbox }: { email: string; mailbox: string }) =>
-  sql.selectFrom('mh_people').select('banned').where('email', 'in', [email, mailbox]),
+const bansOf = statement((sql, { email, mailbox, digest }: { email: string; mailbox: string; digest: string }) =>
+  sql
+    .selectFrom('mh_people')
+    .select('id')
+    .where('email', 'in', [email, mailbox])
+    .where('banned', '=', true)
+    .unionAll(sql.selectFrom('mh_ban_marks').select('ban_id as id').where('digest', '=', digest)),
 )
 
 /** Whether the address is that of a banned person, who may since have deleted their account. */
 export async function isBannedAddress(context: Context, email: string): Promise<boolean> {
-  const owners = await ownersOf(context.db.sql, { email, mailbox: mailboxOf(email) })
-  return owners.some(({ banned }) => banned) || hasBanMark(context, context.db.sql, { email })
+  const mailbox = mailboxOf(email)
+  for (const digest of digestsOf(context, { email })) {
+    if ((await bansOf(context.db.sql, { email, mailbox, digest })).length > 0) return true
+  }
+  return false
 }

@@ -1,5 +1,12 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
+import { setTimeout as sleep } from 'node:timers/promises'
 import type { Kysely, Transaction } from 'kysely'
+import { systemCode } from '../errors/index.ts'
+import { skipQueueOf } from './statement.ts'
+
+const DEADLOCK = '40P01'
+const DEADLOCK_RETRIES = 3
+const RETRY_WITHIN_MS = 100
 
 /** Every table, under its default prefix. Each feature describes its own in its tables.ts. */
 export interface Tables {
@@ -35,8 +42,10 @@ export interface Database extends Engine {
   /**
    * Runs `work` in a transaction and resolves once that is durable. Keep slow steps outside, since SQLite has one
    * writer. Called from inside another write, it joins that one: both commit or fail together.
+   *
+   * After a deadlock `work` is run again, so it must change nothing outside the database, or else give `retry: false`.
    */
-  write<Result>(work: (tx: Tx) => Promise<Result>): Promise<Result>
+  write<Result>(work: (tx: Tx) => Promise<Result>, options?: { retry: boolean }): Promise<Result>
 }
 
 type FollowUp = () => void | Promise<void>
@@ -55,6 +64,7 @@ export function withTransactions(engine: Engine, onFollowUpError: (error: unknow
   const open = new Set<Tx>()
 
   async function runIn<Result>(tx: Tx, work: (tx: Tx) => Promise<Result>): Promise<Result> {
+    await skipQueueOf(tx)
     open.add(tx)
     try {
       return await current.run(tx, work, tx)
@@ -65,24 +75,35 @@ export function withTransactions(engine: Engine, onFollowUpError: (error: unknow
     }
   }
 
-  return {
-    ...engine,
-    async write(work) {
-      const outer = current.getStore()
-      if (outer && open.has(outer)) return work(outer)
-      const waiting: FollowUp[] = []
-      const result = await engine.sql.transaction().execute((tx) => {
+  async function commit<Result>(work: (tx: Tx) => Promise<Result>, retries: number): Promise<Result> {
+    const waiting: FollowUp[] = []
+    let result: Result
+    try {
+      result = await engine.sql.transaction().execute((tx) => {
         followUps.set(tx, waiting)
         return runIn(tx, work)
       })
-      for (const followUp of waiting) {
-        try {
-          await followUp()
-        } catch (error) {
-          onFollowUpError(error)
-        }
+    } catch (error) {
+      if (retries === 0 || systemCode(error) !== DEADLOCK) throw error
+      await sleep(Math.random() * RETRY_WITHIN_MS)
+      return commit(work, retries - 1)
+    }
+    for (const followUp of waiting) {
+      try {
+        await followUp()
+      } catch (error) {
+        onFollowUpError(error)
       }
-      return result
+    }
+    return result
+  }
+
+  return {
+    ...engine,
+    async write(work, options) {
+      const outer = current.getStore()
+      if (outer && open.has(outer)) return work(outer)
+      return commit(work, options?.retry === false ? 0 : DEADLOCK_RETRIES)
     },
   }
 }

@@ -22,7 +22,7 @@ type Settings = SettingsOf<typeof databaseSettings> & { data: string }
 // Each driver loads only where it is used.
 async function connect({ database, data, tablePrefix }: Settings, log: Logger): Promise<Engine> {
   if (database && POSTGRES_URL.test(database)) {
-    return (await import('./postgres.ts')).openPostgres(database, tablePrefix, log)
+    return (await import('./postgres/open.ts')).openPostgres(database, tablePrefix, log)
   }
   const file = database?.replace(SQLITE_URL, '') ?? join(data, SQLITE_FILE)
   return (await import('./sqlite/open.ts')).openSqlite(file, tablePrefix)

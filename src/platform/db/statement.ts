@@ -1,13 +1,14 @@
 import {
   type Compilable,
   type CompiledQuery,
+  type DatabaseConnection,
   type Expression,
   PostgresAdapter,
   type RawBuilder,
   type SqlBool,
   sql,
 } from 'kysely'
-import type { Sql } from './database.ts'
+import type { Sql, Tx } from './database.ts'
 
 class Slot {
   readonly name: string
@@ -39,11 +40,29 @@ const POSTGRES: Idioms = {
   packed: (columns) => sql`json_build_array(${refs(columns)})::text`,
 }
 
+const statementIds = new WeakSet<object>()
+
+/** Whether the query was made by `statement`. */
+export function isStatement({ queryId }: CompiledQuery): boolean {
+  return statementIds.has(queryId)
+}
+
+const connections = new WeakMap<Sql, DatabaseConnection>()
+
+/**
+ * Lets statements go straight to the transaction's connection. Kysely would make each wait for the one before, whereas
+ * our drivers take several at once, and keep their order.
+ */
+export async function skipQueueOf(tx: Tx): Promise<void> {
+  await tx.getExecutor().provideConnection(async (connection) => connections.set(tx, connection))
+}
+
 export type Statement<Values, Row> = (sql: Sql, values: Values) => Promise<Row[]>
 
 /**
  * A query for hot paths, where building it would cost more than running it. `build` is called once for each
- * database, with stand-ins for the values: it may pass them to Kysely, but not look at them.
+ * database, with stand-ins for the values: it may pass them to Kysely, but not look at them. On PostgreSQL, a write
+ * that returns nothing is not waited for: if it fails, so does the transaction's next query or its commit.
  */
 export function statement<Values extends object, Row>(
   build: (sql: Sql, values: Values, idioms: Idioms) => Compilable<Row>,
@@ -56,9 +75,12 @@ export function statement<Values extends object, Row>(
     if (!query) {
       query = build(db, slots as Values, executor.adapter instanceof PostgresAdapter ? POSTGRES : SQLITE).compile()
       compiled.set(executor.adapter, query)
+      statementIds.add(query.queryId)
     }
     const parameters = query.parameters.map((each) => (each instanceof Slot ? Reflect.get(values, each.name) : each))
     const bound = { sql: query.sql, query: query.query, queryId: query.queryId, parameters }
-    return (await executor.provideConnection((connection) => connection.executeQuery<Row>(bound))).rows
+    const own = connections.get(db)
+    const running = own?.executeQuery<Row>(bound) ?? executor.provideConnection((any) => any.executeQuery<Row>(bound))
+    return (await running).rows
   }
 }

@@ -51,8 +51,8 @@ export async function readDraft(
   const parentId = await readParent(context, thread, input.parentId, options.clampDepth)
   // Replies always use the plain comment type.
   const type = input.parentId ? 'comment' : thread.rules.commentType
-  const draft: Draft = {
-    ...blankDraft(thread, options.author ?? readAuthor(viewer, input, options.emailVerified), viewer),
+  const author = options.author ?? readAuthor(viewer, input, options.emailVerified)
+  const draft: Draft = Object.assign(blankDraft(thread, author, viewer), {
     parentId,
     answeredId: input.parentId && input.parentId !== parentId ? input.parentId : undefined,
     type,
@@ -64,7 +64,7 @@ export async function readDraft(
     title: options.opening?.title,
     withoutScripts: options.withoutScripts,
     identity: options.opening ? [options.opening.place.id, options.opening.title] : [],
-  }
+  })
   for (const prepare of context.comments.preparers) await prepare(draft, input, viewer)
   if (!source && !draft.mayBeEmpty) throw bodyRequired()
   return draft

@@ -13,14 +13,15 @@ export async function storeComment(context: Context, tx: Tx, draft: Draft, creat
   const { author, status, source, markup, html, originKey } = draft
   const published = status === 'published'
   const threadId = await ensureThread(context, tx, draft.thread)
-  const { version, count } = await touchThread(context, tx, threadId, Number(published))
-
-  // A parent that was erased while this waited for confirmation leaves it at the top level.
-  const [parent] = draft.parentId ? await parentById(tx, { id: draft.parentId }) : []
-  const [id = 0] = await context.db.reserveIds(tx, 'mh_comments', 1)
-  const comment = await context.comments.store.using(tx).create(context.comments.classOf(draft.type), {
-    ...draft.fields,
-    ...placeComment(parent?.thread_id === threadId ? parent : undefined, id, createdAt.getTime()),
+  // Asked for together, these run in order and share one round trip.
+  const [{ version, count }, [id = 0], [parent]] = await Promise.all([
+    touchThread(context, tx, threadId, Number(published)),
+    context.db.reserveIds(tx, 'mh_comments', 1),
+    // A parent that was erased while this waited for confirmation leaves it at the top level.
+    draft.parentId ? parentById(tx, { id: draft.parentId }) : [],
+  ])
+  const place = placeComment(parent?.thread_id === threadId ? parent : undefined, id, createdAt.getTime())
+  const values = Object.assign({}, draft.fields, place, {
     id,
     threadId,
     site: draft.thread.site,
@@ -39,6 +40,7 @@ export async function storeComment(context: Context, tx: Tx, draft: Draft, creat
     html,
     rendererVersion: RENDERER_VERSION,
   })
+  const comment = await context.comments.store.using(tx).create(context.comments.classOf(draft.type), values)
   await countInAncestors(tx, comment.path, undefined, status)
 
   const thread = { ...draft.thread, id: threadId, version, count }

@@ -136,7 +136,7 @@ export class BatchWriter {
     this.#batch = new Map()
     this.#size = { comments: 0, characters: 0 }
 
-    const stored = await this.#context.db.write(async (tx) => {
+    const store = async (tx: Tx) => {
       await this.#context.db.lock(tx, 'import')
       const threads = new Map<number, Prepared[]>()
       for (const [thread, comments] of batch) {
@@ -147,7 +147,9 @@ export class BatchWriter {
       const rows = await storeBatch(this.#context, tx, this.#options.source, threads)
       await this.#destination.stored?.(tx, rows)
       return rows
-    })
+    }
+    // The id of a thread that a failed try made would be remembered.
+    const stored = await this.#context.db.write(store, { retry: false })
     for (const { comment, threadId, depth } of stored) this.#tally.store(threadId, comment.values.status, depth)
     this.#tally.skip('already imported', size - stored.length)
     await this.#pause()

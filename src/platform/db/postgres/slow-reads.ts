@@ -1,7 +1,7 @@
 import { type CompiledQuery, type Dialect, sql } from 'kysely'
-import { systemCode } from '../errors/index.ts'
-import type { Sql } from './database.ts'
-import { SLOW_READ_LIMIT_MS, searchTooSlow, slowReads } from './slow-reads.ts'
+import { systemCode } from '../../errors/index.ts'
+import type { Sql } from '../database.ts'
+import { SLOW_READ_LIMIT_MS, searchTooSlow, slowReads } from '../slow-reads.ts'
 
 const QUERY_CANCELED = '57014'
 
