@@ -10,6 +10,7 @@ import { operations } from './0009-operations.ts'
 import { forms } from './0010-forms.ts'
 import { decisions } from './0011-decisions.ts'
 import { unread } from './0012-unread.ts'
+import { jobLanes } from './0013-job-lanes.ts'
 import { longWork } from './0014-long-work.ts'
 import type { Migration } from './column-types.ts'
 
@@ -27,5 +28,6 @@ export const migrations: readonly Migration[] = [
   forms,
   decisions,
   unread,
+  jobLanes,
   longWork,
 ]
