@@ -1,5 +1,5 @@
 import { type Envelope, type Mail, oneClickUnsubscribe } from '../../platform/mailer/index.ts'
-import { escapeHtml, plainText, portableHtml } from '../../platform/markup/index.ts'
+import { escapeHtml, portableHtml, readableText } from '../../platform/markup/index.ts'
 import { specific } from '../../platform/templates/index.ts'
 import { ancestorIds, type Comment, type CommentEvent, permalink, titleOf } from '../comments/index.ts'
 import type { Context } from './context.ts'
@@ -32,7 +32,7 @@ export function commentOfMessageId(messageId: string): number | undefined {
 
 async function quoteOf(context: Context, comment: Comment, locale: string): Promise<{ html: string; text: string }> {
   const html = portableHtml(comment.html)
-  const text = comment.markup === 'html' ? plainText(comment.html) : comment.source
+  const text = readableText(comment)
   const files = (await context.comments.attachedFiles([comment.id])).get(comment.id)
   if (!files) return { html, text }
   const names = files.map(({ name }) => name).join(', ')

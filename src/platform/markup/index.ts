@@ -1,2 +1,3 @@
+export * from './mail/index.ts'
 export { Markup, markupSettings, RENDERER_VERSION, type Rendered } from './markup.ts'
-export { cleanLine, countCharacters, escapeHtml, excerpt, plainText, portableHtml } from './text.ts'
+export { cleanLine, countCharacters, escapeHtml, excerpt, plainText, portableHtml, withoutFolded } from './text.ts'

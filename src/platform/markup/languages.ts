@@ -1,24 +1,14 @@
 import { runInNewContext } from 'node:vm'
-import MarkdownIt from 'markdown-it'
 import { describeError, MoothallError, systemCode } from '../errors/index.ts'
+import { withLinks } from './links.ts'
+import { HTML_MAIL, PLAIN_MAIL } from './mail/index.ts'
+import { renderMail } from './mail/render.ts'
+import { renderMarkdown } from './markdown.ts'
 import { escapeHtml } from './text.ts'
 
 export type Language = (source: string) => string | Promise<string>
 
 const RST_TIME_LIMIT_MS = 1000
-
-// With HTML off, `List<T>` stays as it was typed instead of vanishing as an unknown tag.
-const markdown = new MarkdownIt({ html: false, linkify: true, breaks: true })
-
-function withLinks(text: string): string {
-  let html = ''
-  let end = 0
-  for (const match of markdown.linkify.match(text) ?? []) {
-    html += `${escapeHtml(text.slice(end, match.index))}<a href="${escapeHtml(match.url)}">${escapeHtml(match.raw)}</a>`
-    end = match.lastIndex
-  }
-  return html + escapeHtml(text.slice(end))
-}
 
 function paragraphs(source: string, inline: (text: string) => string): string {
   return source
@@ -47,9 +37,10 @@ async function restructuredText(source: string): Promise<string> {
 }
 
 export const languages: Record<string, Language> = {
-  markdown: (source) => markdown.render(source),
+  markdown: renderMarkdown,
   restructuredtext: restructuredText,
   linebreaks: (source) => paragraphs(source, withLinks),
   plain: (source) => paragraphs(source, escapeHtml),
-  html: (source) => source,
+  [PLAIN_MAIL]: (source) => renderMail(source, false),
+  [HTML_MAIL]: (source) => renderMail(source, true),
 }

@@ -1,9 +1,13 @@
 import { z } from 'zod'
 import { callback, type SettingsOf, section } from '../config/index.ts'
+import { systemCode } from '../errors/index.ts'
 import type { Language } from './languages.ts'
+import { maxHtmlLength, tooLarge } from './limits.ts'
+import { isMailMarkup } from './mail/index.ts'
+import { Renderer } from './renderer.ts'
 
 /** Raise this with any change to what is rendered: stored comments are then rendered again. */
-export const RENDERER_VERSION = 1
+export const RENDERER_VERSION = 2
 
 /** `html` is left out: it is for imports, and no writer can choose it. */
 const BUILT_IN = ['markdown', 'restructuredtext', 'linebreaks', 'plain']
@@ -30,14 +34,14 @@ interface RenderOptions {
   /** Without it, a first line such as `#!markdown` or else the default decides. */
   markup?: string
   remoteImages?: boolean
+  /** For a text that is stored or imported, whose writer cannot mend it: if it is too large, it is shown as plain text. */
+  lenient?: boolean
 }
-
-type Engine = [typeof import('./languages.ts'), typeof import('./sanitize.ts')]
 
 export class Markup {
   readonly #default: string
   readonly #custom: Map<string, Language>
-  #engine: Promise<Engine> | undefined
+  readonly #renderer = new Renderer()
 
   constructor({ markup }: SettingsOf<typeof markupSettings>) {
     this.#default = markup.default
@@ -46,21 +50,27 @@ export class Markup {
 
   /** Whether text in this language can be rendered here. A host may have dropped one of its own. */
   knows(markup: string): boolean {
-    return markup === 'html' || BUILT_IN.includes(markup) || this.#custom.has(markup)
+    return markup === 'html' || BUILT_IN.includes(markup) || isMailMarkup(markup) || this.#custom.has(markup)
   }
 
   async render(source: string, options: RenderOptions = {}): Promise<Rendered> {
-    // A server that is only read never needs these.
-    this.#engine ??= Promise.all([import('./languages.ts'), import('./sanitize.ts')])
-    const [{ languages }, { sanitize }] = await this.#engine
-
-    const text = source.replace(/\r\n?/g, '\n')
-    const declared = this.#declaredBy(text)
+    const { remoteImages = false, lenient = false } = options
+    const typed = source.replace(/\r\n?/g, '\n')
+    const declared = this.#declaredBy(typed)
     const markup = options.markup ?? declared ?? this.#default
-    const language = this.#custom.get(markup) ?? languages[markup]
-    if (!language) throw new Error(`There is no markup language named ${markup}`)
-    const html = await language(markup === declared ? text.replace(DECLARATION, '') : text)
-    return { html: sanitize(html, options.remoteImages ?? false), markup }
+    const text = markup === declared ? typed.replace(DECLARATION, '') : typed
+    const render = (text: string, markup: string): Promise<string> =>
+      this.#renderer.render({ text, markup, remoteImages }, lenient)
+    try {
+      const custom = this.#custom.get(markup)
+      if (!custom) return { html: await render(text, markup), markup }
+      const html = await render(String((await custom(text)) ?? ''), 'html')
+      if (html.length > maxHtmlLength(text)) throw tooLarge()
+      return { html, markup }
+    } catch (error) {
+      if (!lenient || systemCode(error) !== 'markup_too_large') throw error
+      return { html: await render(text, 'plain'), markup }
+    }
   }
 
   #declaredBy(text: string): string | undefined {

@@ -1,4 +1,6 @@
 import sanitizeHtml, { type Attributes, type IOptions, type Tag } from 'sanitize-html'
+import { flatten, isBlock } from './flatten.ts'
+import { withScheme } from './missing-scheme.ts'
 
 const LINK_RELATION = 'nofollow ugc noopener'
 const MAX_NESTING = 50
@@ -10,6 +12,11 @@ const ALLOWED_TAGS = [
   'table', 'caption', 'thead', 'tbody', 'tfoot', 'tr', 'th', 'td', 'details', 'summary',
 ]
 
+// A comment's headings rank below those of the page around it.
+const RENAMED = { h1: 'h3', h2: 'h4', h3: 'h5', h4: 'h6', h5: 'h6', strike: 's', tt: 'code' }
+const KNOWN_TAGS = new Set([...ALLOWED_TAGS, ...Object.keys(RENAMED)])
+const isKnown = (name: string): boolean => KNOWN_TAGS.has(name)
+
 // A strict Content-Security-Policy ignores the style attribute that markdown-it aligns with.
 function cell(tagName: string, { style, align }: Attributes): Tag {
   const side = /^(?:text-align:\s*)?(left|center|right)/.exec(style ?? align ?? '')?.[1]
@@ -17,12 +24,13 @@ function cell(tagName: string, { style, align }: Attributes): Tag {
 }
 
 function link(tagName: string, attribs: Attributes): Tag {
+  if (attribs.href) attribs.href = withScheme(attribs.href)
   attribs.rel = LINK_RELATION
   return { tagName, attribs }
 }
 
 function sanitizer(remoteImages: boolean): (html: string) => string {
-  let openLinks = 0
+  let [openLinks, depth, needsFlattening] = [0, 0, false]
 
   function image(tagName: string, { src = '', alt = '', title }: Attributes): Tag {
     if (remoteImages && /^https:\/\//i.test(src)) {
@@ -30,7 +38,7 @@ function sanitizer(remoteImages: boolean): (html: string) => string {
     }
     const address = /^data:/i.test(src) ? '' : src
     if (openLinks > 0 || !address) return { tagName: 'i', attribs: {}, text: alt || address }
-    return { ...link('a', { href: address }), text: alt || address }
+    return { ...link('a', { href: address, ...(title && { title }) }), text: alt || address }
   }
 
   const options: IOptions = {
@@ -49,9 +57,11 @@ function sanitizer(remoteImages: boolean): (html: string) => string {
     nestingLimit: MAX_NESTING,
     onOpenTag(name) {
       if (name === 'a') openLinks++
+      if (++depth > MAX_NESTING || (!isKnown(name) && isBlock(name))) needsFlattening = true
     },
     onCloseTag(name) {
       if (name === 'a') openLinks--
+      depth--
     },
     transformTags: {
       a: link,
@@ -60,19 +70,20 @@ function sanitizer(remoteImages: boolean): (html: string) => string {
       table: (tagName) => ({ tagName, attribs: { tabindex: '0' } }),
       td: cell,
       th: cell,
-      // A comment's headings rank below those of the page around it.
-      h1: 'h3',
-      h2: 'h4',
-      h3: 'h5',
-      h4: 'h6',
-      h5: 'h6',
-      strike: 's',
-      tt: 'code',
+      ...Object.fromEntries(Object.entries(RENAMED).map(([from, to]) => [from, sanitizeHtml.simpleTransform(to, {})])),
     },
   }
-  return (html) => {
+
+  function pass(html: string): string {
     openLinks = 0
+    depth = 0
+    needsFlattening = false
     return sanitizeHtml(html, options).trim()
+  }
+
+  return (html) => {
+    const safe = pass(html)
+    return needsFlattening ? pass(flatten(html, isKnown, MAX_NESTING)) : safe
   }
 }
 

@@ -1,4 +1,4 @@
-import { onFirstUse } from '../i18n/index.ts'
+import { onFirstUse } from '../i18n/intl.ts'
 
 const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' }
 const UNESCAPES = Object.fromEntries(Object.entries(ESCAPES).map(([character, entity]) => [entity, character]))
@@ -8,6 +8,7 @@ const PLAIN_WORDS = /^[!-~]+( [!-~]+){0,9}$/
 /** The style sheet keeps the white space in such a paragraph. */
 const TYPED_START = '<p class="mh-typed">'
 const TYPED_PARAGRAPH = /<p class="mh-typed">.*?(?:<\/p>|$)/gs
+const EXCERPT_SOURCE_LENGTH = 20_000
 const graphemes = onFirstUse(() => new Intl.Segmenter())
 
 export function escapeHtml(text: string): string {
@@ -41,7 +42,11 @@ export function plainText(html: string): string {
     .replace(/(?:(?<!\s)\s+)?<br \/>\s*/g, '\n')
     .replace(/<\/(p|li|h\d|pre|blockquote|tr|dt|dd|summary)>\n?|(?<!<\/p>|\n)<\/details>\n?/g, '\n')
     .replace(/<\/t[dh]>\n?/g, ' ')
+    // A block that starts in the middle of a line ends that line. NUL, which no comment holds, marks the place.
+    .replace(/<(?:p|[duo]l|li|d[dt]|h[\dr]|pre|blockquote|table|t[rdh]|details)\b[^<>]*>/g, '\0')
     .replace(/<[^<>]*>/g, '')
+    .replace(/(?<=[^\s\0])\0+(?=[^\s\0])/g, '\n')
+    .replaceAll('\0', '')
     .replace(/&(amp|lt|gt|quot|#39);/g, (entity) => UNESCAPES[entity] ?? entity)
   return html.startsWith(TYPED_START) ? text.trimEnd() : text.trim()
 }
@@ -63,7 +68,9 @@ export function withoutFolded(html: string): string {
 
 /** The start of what a reader sees without opening anything, so that it gives away no spoiler. */
 export function excerpt(html: string, maxLength = 160): string {
-  return cleanLine(plainText(withoutFolded(html)), maxLength)
+  const start =
+    html.length > EXCERPT_SOURCE_LENGTH ? html.slice(0, EXCERPT_SOURCE_LENGTH).replace(/<[^<>]*$|&#?\w*$/, '') : html
+  return cleanLine(plainText(withoutFolded(start)), maxLength)
 }
 
 /** Mail and feeds lack our style sheet, so there the indents and runs of spaces of typed text become no-break spaces. */

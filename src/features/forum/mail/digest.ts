@@ -1,6 +1,6 @@
 import { whereIn } from '../../../platform/db/index.ts'
 import { oneClickUnsubscribe } from '../../../platform/mailer/index.ts'
-import { plainText, portableHtml } from '../../../platform/markup/index.ts'
+import { portableHtml, readableText } from '../../../platform/markup/index.ts'
 import { DAY_MS } from '../../../platform/time.ts'
 import { commentRows, permalink } from '../../comments/index.ts'
 import type { Context } from '../context.ts'
@@ -72,7 +72,7 @@ export async function sendDigest(context: Context, { personId, commentIds, at }:
       url: permalink(context, id),
       author: author_name,
       html: portableHtml(html),
-      text: markup === 'html' ? plainText(html) : source,
+      text: readableText({ markup, source, html }),
       attachments: files.get(id) ?? [],
     }))
     count += own.length

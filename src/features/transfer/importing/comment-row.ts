@@ -52,7 +52,8 @@ export async function valuesOf(
 ): Promise<Values> {
   const { status, ip } = content
   const source = sourceOf(content)
-  const rendered = await markup.render(source, { markup: content.markup, remoteImages: sites.find(site)?.remoteImages })
+  const remoteImages = sites.find(site)?.remoteImages
+  const rendered = await markup.render(source, { markup: content.markup, remoteImages, lenient: true })
   const votes = (kind: string, counted = 0): number =>
     Math.min(Math.max(Math.trunc(counted), 0), MAX_VOTES) +
     reactions.filter((reaction) => reaction.kind === kind).length

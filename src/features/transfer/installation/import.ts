@@ -115,9 +115,9 @@ async function renderAgain({ markup }: Context, comment: Record<string, Value>):
   const html = String(comment.html)
   const remoteImages = html.includes('<img')
   const fromSource = await markup
-    .render(String(comment.source), { markup: String(comment.markup), remoteImages })
+    .render(String(comment.source), { markup: String(comment.markup), remoteImages, lenient: true })
     .catch(() => undefined)
-  comment.html = (fromSource ?? (await markup.render(html, { markup: 'html', remoteImages }))).html
+  comment.html = (fromSource ?? (await markup.render(html, { markup: 'html', remoteImages, lenient: true }))).html
   if (fromSource) comment.renderer_version = RENDERER_VERSION
 }
 
