@@ -1,4 +1,4 @@
-import { type Expression, type SelectQueryBuilder, type SqlBool, sql } from 'kysely'
+import { type Compilable, type Expression, type SelectQueryBuilder, type SqlBool, sql } from 'kysely'
 import { type Tables, unindexedText } from '../../platform/db/index.ts'
 import { MoothallError } from '../../platform/errors/index.ts'
 import { normalEmail } from '../../platform/mailer/index.ts'
@@ -36,6 +36,7 @@ interface Place {
 /** What one moderator looks after. Null stands for every site. */
 type Scope = Caller & { sites: readonly string[] | null }
 
+type Query<Row> = Compilable<Row> & { execute(): Promise<Row[]> }
 type Rows = ReturnType<typeof places>
 type Reports = SelectQueryBuilder<Tables, 'mh_flags', { id: number }>
 
@@ -95,6 +96,14 @@ function narrowed(scope: Scope, { status, thread, person, email, q }: QueueFilte
   return q ? rows.where(containsText(scope.context.db, SEARCHED, q)) : rows
 }
 
+/** The rows of all the queries. Those of a search go one by one, since a moderator of many sites has hundreds. */
+async function rowsOf<Row>({ context }: Scope, { q }: QueueFilter, queries: Query<Row>[]): Promise<Row[]> {
+  if (!q) return (await Promise.all(queries.map((query) => query.execute()))).flat()
+  const rows: Row[] = []
+  for (const query of queries) rows.push(...(await context.db.slowSql.executeQuery(query)).rows)
+  return rows
+}
+
 /** `searchEnd` is where a search stopped, if older comments are left. */
 type Found = { found: Place[]; searchEnd?: Place }
 
@@ -104,22 +113,22 @@ async function findPlaces(scope: Scope, filter: QueueFilter, limit: number): Pro
   const resume = (rows: Rows): Rows => inOrder(start ? rows.where(before(start)) : rows)
   if (status === 'reported') {
     const open = reported(scope, filter).map((query) => (start ? query.where('comment_id', '<', start.id) : query))
-    const rows = await Promise.all(open.map((query) => query.limit(limit).execute()))
-    const found = rows.flat().map(({ id }) => ({ id, created_at: 0 }))
+    const limited = open.map((query) => query.limit(limit))
+    const found = (await rowsOf(scope, filter, limited)).map(({ id }) => ({ id, created_at: 0 }))
     return { found: found.sort(newestFirst) }
   }
   if (filter.thread !== undefined || filter.person || filter.email) {
     const rows = resume(narrowed(scope, filter))
-    return { found: await rows.limit(limit).execute() }
+    return { found: await rowsOf(scope, filter, [rows.limit(limit)]) }
   }
 
   let open = queriesByStatus(scope, status === 'all' ? STATUSES : [status]).map(resume)
-  const ends = q ? await Promise.all(open.map((query) => query.limit(1).offset(SEARCH_WINDOW).execute())) : []
-  const searchEnd = ends.flat().sort(newestFirst)[0]
+  const ends = q ? open.map((query) => query.limit(1).offset(SEARCH_WINDOW)) : []
+  const searchEnd = (await rowsOf(scope, filter, ends)).sort(newestFirst)[0]
   if (searchEnd) open = open.map((query) => query.where(from(searchEnd)))
   if (q) open = open.map((query) => query.where(containsText(scope.context.db, SEARCHED, q)))
-  const found = await Promise.all(open.map((query) => query.where(notErased).limit(limit).execute()))
-  return { found: found.flat().sort(newestFirst), searchEnd }
+  const limited = open.map((query) => query.where(notErased).limit(limit))
+  return { found: (await rowsOf(scope, filter, limited)).sort(newestFirst), searchEnd }
 }
 
 export interface QueuePage {
