@@ -14,9 +14,11 @@ import { httpBasics } from '../http/basics.ts'
 import type { Feature, Route } from '../http/index.ts'
 import { openPlatform } from '../platform/context.ts'
 import { createEvents } from '../platform/events/index.ts'
+import { LongWorkRunner } from '../platform/jobs/index.ts'
 import { commentSteps } from './comment-steps.ts'
 import type { Context, EventMap, FeatureContext } from './context.ts'
 import { type Features, loadFeatures } from './features.ts'
+import { longWorkSteps } from './long-work.ts'
 import { otherSteps } from './other-steps.ts'
 import type { Settings } from './settings.ts'
 import { stepsFor } from './steps.ts'
@@ -69,6 +71,7 @@ export async function buildInstance(settings: Settings, ownRoutes: Route<Feature
   const context: Context = {
     ...platform,
     features,
+    longWork: new LongWorkRunner(platform.db, platform.jobs, longWorkSteps(features, instance)),
     events: createEvents<EventMap>(platform.log, { ...otherEvents, ...commentEvents }),
     routes: fixedPathsFirst([
       ...ownRoutes,

@@ -82,8 +82,10 @@ export function commentSteps(features: Features, inOrder: InOrder): Steps {
       'thread.merging': inOrder(
         notifications.moveFollowers,
         evenIfOff(load.forum, (steps) => steps.moveMarksAndSubscriptions),
-        evenIfOff(load.forum, (steps) => steps.recountAfterMerging),
+        evenIfOff(load.forum, (steps) => steps.dropMergedDiscussion),
       ),
+      'thread.merged': inOrder(evenIfOff(load.forum, (steps) => steps.recountAfterMerging)),
+      'thread.erasing': inOrder(evenIfOff(load.forum, (steps) => steps.dropErasedDiscussion)),
       'comment.erasing': inOrder(
         features.comments.steps.rememberErased,
         moderation.dropReviews,

@@ -9,6 +9,7 @@ import type { Context as TransferContext } from '../features/transfer/context.ts
 import type { Context as WebhooksContext } from '../features/webhooks/context.ts'
 import type { Route } from '../http/index.ts'
 import type { Events } from '../platform/events/index.ts'
+import type { LongWorkRunner } from '../platform/jobs/index.ts'
 import type { Features } from './features.ts'
 import type { Settings } from './settings.ts'
 
@@ -21,6 +22,7 @@ export type FeatureContext = WebhooksContext & SearchContext & TransferContext
 export type Context = FeatureContext & {
   readonly settings: Settings
   readonly events: Events<EventMap>
+  readonly longWork: LongWorkRunner
   readonly routes: readonly Route<FeatureContext>[]
   readonly features: Features
 }

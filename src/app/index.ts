@@ -25,8 +25,9 @@ export async function openInstance(options: unknown, { adjust, routes = [] }: Ad
       templates.extend((liquid) => feature.addTemplateTags?.(context, liquid))
       for (const chore of feature.chores ?? []) jobs.addChore(() => chore(context))
       for (const [kind, handler] of Object.entries(feature.jobs ?? {})) {
-        if ('once' in handler) jobs.handleOnce(kind, (tx, payload: never) => handler.once(context, tx, payload))
-        else jobs.handle(kind, (payload: never) => handler(context, payload))
+        const { lane } = handler
+        if ('once' in handler) jobs.handleOnce(kind, (tx, payload: never) => handler.once(context, tx, payload), lane)
+        else jobs.handle(kind, (payload: never) => handler(context, payload), lane)
       }
       await feature.onOpen?.(context)
     }
@@ -45,7 +46,9 @@ export async function startInstance(context: Context, { serve = true, work = tru
     const working = work && feature.worker?.(context)
     if (working) context.onClose(() => working)
   }
-  if (work) context.jobs.start()
+  if (!work) return
+  await context.longWork.resume()
+  context.jobs.start()
 }
 
 /** What `moothall check` finds wrong with the stored data. */

@@ -25,6 +25,7 @@ export function otherSteps(features: Features, inOrder: InOrder): Steps {
         moderation.steps.forgetInLog,
         evenIfOff(load.files, (steps) => steps.forgetPictures),
         evenIfOff(load.forum, (steps) => steps.forgetInvitations),
+        evenIfOff(load.forum, (steps) => steps.forgetReading),
         evenIfOff(load.inbox, (steps) => steps.forgetPerson),
       ),
       'file.changed': inOrder(attachments?.steps.refreshThreadOfFile),

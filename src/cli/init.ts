@@ -6,6 +6,8 @@ import { print } from './print.ts'
 
 const DEFAULT_FILE = 'moothall.config.mjs'
 const EXAMPLE_SITE = { id: 'blog', origins: ['https://blog.example'] }
+/** Off by default, so that an older installation loses nothing. */
+const PRUNING = { forum: { keepReadNoticesDays: 180 } }
 
 interface Choices {
   url?: string | undefined
@@ -53,6 +55,10 @@ export default {
     // contact: 'help@blog.example',
   },
 
+  // How long read notices and the log of what staff did are kept. Without these, both are kept for good.
+  forum: { keepReadNoticesDays: ${PRUNING.forum.keepReadNoticesDays} },
+  // moderation: { keepLogDays: 730 },
+
   // For comments alone, turn the rest off.
   // features: { forum: false, inbox: false, search: false, files: false },
 
@@ -69,7 +75,7 @@ function write(file: string, choices: Choices): void {
   if (!/\.(mjs|json)$/i.test(file)) {
     throw new MoothallError('invalid_settings', `Give ${file} the ending .mjs, or .json to do without the comments.`)
   }
-  const text = /\.json$/i.test(file) ? `${JSON.stringify(choices, null, 2)}\n` : commented(choices)
+  const text = /\.json$/i.test(file) ? `${JSON.stringify({ ...choices, ...PRUNING }, null, 2)}\n` : commented(choices)
   try {
     writeFileSync(file, text, { flag: 'wx' })
   } catch (cause) {

@@ -63,7 +63,9 @@ function change(name: string, changes: PersonChanges, command: Command): Promise
   return withPeople(command, async (context, people) => {
     const person = await people.findPerson(context.db.sql, name)
     if (changes.role && context.settings.identify) people.refuseIfRoleIsHosts(person)
-    printWithLink(command, await context.db.write((tx) => people.changePerson(context, tx, person.id, changes)))
+    const changed = await context.db.write((tx) => people.changePerson(context, tx, person.id, changes))
+    await context.longWork.finish({ subject: person.id })
+    printWithLink(command, changed)
   })
 }
 

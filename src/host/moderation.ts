@@ -46,6 +46,7 @@ export function moderationCalls(context: Context): ModerationCalls {
       const { status } = parseInput(change, { status: wanted })
       const { comment, thread } = await find(id)
       await context.db.write((tx) => changeStatus(context, tx, thread, comment.id, status))
+      await context.longWork.finish({ kind: 'discussion.recount', subject: thread.id })
     },
     async erase(id) {
       const { comment, thread } = await find(id)

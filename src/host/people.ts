@@ -39,20 +39,25 @@ export interface PeopleCalls {
 }
 
 export function peopleCalls(context: Context): PeopleCalls {
-  const { db } = context
+  const { db, longWork } = context
   const get = (person: PersonName): Promise<Person> => findPerson(db.sql, String(Object(person).id ?? person))
   const idOf = async (person: PersonName): Promise<string> => (await get(person)).id
+  async function finished(person: Person): Promise<Person> {
+    await longWork.finish({ subject: person.id })
+    return person
+  }
   return {
     get,
     byHostId: (id) => personByHostId(db.sql, id),
-    sync: (user) => personForHostUser(context, user),
+    sync: async (user) => finished(await personForHostUser(context, user)),
     async setBanned(person, banned) {
       const id = await idOf(person)
-      return db.write((tx) => changePerson(context, tx, id, { banned }))
+      return finished(await db.write((tx) => changePerson(context, tx, id, { banned })))
     },
     async delete(person, options) {
       const [id, { comments }] = [await idOf(person), parseInput(fate, options)]
       await db.write((tx) => deletePerson(context, tx, id, comments))
+      await longWork.finish({ subject: id })
     },
     apiKeys: {
       create: async (person, name) => createApiKey(db.sql, await idOf(person), name),

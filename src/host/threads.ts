@@ -9,11 +9,12 @@ import {
 import {
   editThread,
   ensureThread,
-  eraseThread,
+  eraseThreadToEnd,
   findThreads,
-  mergeThreads,
+  lockThreads,
   noSuchThread,
   purgeOrphans,
+  startMerge,
   subjectOf,
   type Thread,
   type ThreadChanges,
@@ -53,14 +54,18 @@ export function threadCalls(context: Context): ThreadCalls {
     },
     async merge(from, into) {
       const [source, destination] = [await existing(from), await existing(into)]
-      await context.db.write(async (tx) => {
+      await context.longWork.finish({ kind: 'thread.merge' })
+      const subject = await context.db.write(async (tx) => {
+        await lockThreads(context, tx, [source.id ?? 0, destination.id ?? 0])
         const [fromId, intoId] = [await ensureThread(context, tx, source), await ensureThread(context, tx, destination)]
-        await mergeThreads(context, tx, fromId, intoId)
+        await startMerge(context, tx, fromId, intoId)
+        return fromId
       })
+      await context.longWork.finish({ kind: 'thread.merge', subject })
     },
     async erase(target) {
       const { id } = await find(target)
-      if (id !== null) await context.db.write((tx) => eraseThread(context, tx, id))
+      if (id !== null) await eraseThreadToEnd(context, id)
     },
     purge: (type, options) => purgeOrphans(context, type, options),
   }

@@ -2,7 +2,7 @@ import type { Context } from '../../features/comments/context.ts'
 import {
   blankDraft,
   type Comment,
-  countVote,
+  countVotes,
   type Draft,
   storeComment,
   type Thread,
@@ -28,7 +28,7 @@ export async function addComment(context: Context, thread: Thread, sample: Sampl
   }
   return context.db.write(async (tx) => {
     const comment = await storeComment(context, tx, draft, ago(hoursAgo))
-    await countVote(tx, comment.id, 'like', likes)
+    await countVotes(tx, [comment.id], 'like', likes)
     return comment
   })
 }

@@ -1,9 +1,10 @@
 import { declarationsFor, type Call as HttpCall, type Route as HttpRoute } from '../../http/index.ts'
 import type { SettingsOf } from '../../platform/config/index.ts'
 import type { Events } from '../../platform/events/index.ts'
-import type { Outbox } from '../../platform/jobs/index.ts'
+import type { LongWork, Outbox } from '../../platform/jobs/index.ts'
 import type { Viewer } from '../../platform/viewer/index.ts'
 import type { Context as PeopleContext } from '../people/context.ts'
+import type { CommentsFate } from '../people/store.ts'
 import type { CommentEvents } from './events.ts'
 import type { Draft, PostInput } from './posting/draft.ts'
 import type { Reviewer } from './posting/review.ts'
@@ -18,6 +19,15 @@ import type { CommentTypes } from './types.ts'
 
 export interface CommentJobs {
   'comments.render': { after: number }
+}
+
+/** The states of long work. The subject is a thread's id, or a person's. `after` is the id of the last thread done. */
+export interface CommentWork {
+  'thread.erase': object
+  'thread.merge': { intoId: number; versionOffset: number }
+  'writer.refresh': { after: number }
+  /** `after` and `asGuest` are dropped as their parts are done. */
+  'writer.forget': { fate: CommentsFate; after?: number; asGuest?: { email: string; lastId: number } }
 }
 
 /** The comments that are being shown, and to whom. */
@@ -44,6 +54,7 @@ export type Context = PeopleContext & {
   readonly settings: SettingsOf<typeof commentSettings & typeof commentPageSettings>
   readonly events: Events<CommentEvents>
   readonly jobs: Outbox<CommentJobs>
+  readonly longWork: LongWork<CommentWork>
   readonly comments: CommentTypes & CommentSteps
   readonly commentPages: {
     readonly cache: PageCache

@@ -26,5 +26,8 @@ export interface CommentEvents {
   /** Recorded before the rows go or are blanked. */
   'comment.erasing': { commentIds: number[] }
   'confirmation.received': { draft: Draft; discard(): void }
+  'thread.erasing': { id: number }
   'thread.merging': { fromId: number; intoId: number }
+  /** The last of its comments have been moved. */
+  'thread.merged': { intoId: number }
 }

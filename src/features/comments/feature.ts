@@ -1,12 +1,9 @@
 import type { Feature } from '../../http/index.ts'
-import type { Tx } from '../../platform/db/index.ts'
-import type { Person } from '../../platform/viewer/index.ts'
 import { detailRoutes } from './actions/details.ts'
 import * as actions from './actions/index.ts'
 import { rememberErased } from './changing/erase.ts'
 import type { CommentJobs, Context } from './context.ts'
 import { FEED_FORMATS, latestFeedRoute } from './feeds/index.ts'
-import { touchThreadsOfWriter } from './queries.ts'
 import { confirmRoutes } from './routes/confirm.ts'
 import { eventsRoute } from './routes/live.ts'
 import { pageRoutes } from './routes/pages.ts'
@@ -14,11 +11,14 @@ import { postFormRoutes } from './routes/post-form.ts'
 import { threadApiRoutes } from './routes/thread-api.ts'
 import { widgetRoutes } from './routes/widget.ts'
 import { addCommentTags } from './tags/index.ts'
+import { eraseSomeOfThread } from './threads/erase.ts'
+import { mergeSome } from './threads/merge.ts'
 import { adoptDefaultSite } from './upkeep/adopt.ts'
 import { checkThreads } from './upkeep/check.ts'
-import { commentsOfPerson, forgetWriter } from './upkeep/people.ts'
+import { commentsOfPerson } from './upkeep/personal-data.ts'
 import { renderAgainIfOutdated, renderBatch } from './upkeep/render-again.ts'
 import { sweep } from './upkeep/sweep.ts'
+import { forgetSomeOfWriter, forgetWriter, refreshSomeOfWriter, refreshThreadsOfWriter } from './upkeep/writers.ts'
 
 export const comments = {
   routes: [
@@ -45,7 +45,10 @@ export const comments = {
     rememberErased,
     commentsOfPerson,
     forgetWriter,
-    refreshThreadsOfWriter: (_context: Context, tx: Tx, { person }: { person: Person }) =>
-      touchThreadsOfWriter(tx, person.id),
+    forgetSomeOfWriter,
+    refreshThreadsOfWriter,
+    refreshSomeOfWriter,
+    eraseSomeOfThread,
+    mergeSome,
   },
 } satisfies Feature<Context, CommentJobs>

@@ -29,13 +29,6 @@ export async function authorIdOf(db: Sql, id: number): Promise<string | undefine
   return (await authorOf(db, { id }))[0]?.author_id ?? undefined
 }
 
-/** Ends the cached pages of every thread that shows this person's name, picture or badge. */
-export async function touchThreadsOfWriter(tx: Tx, personId: string): Promise<void> {
-  const written = commentRows(tx).select('thread_id').where('author_id', '=', personId)
-  const threads = tx.updateTable('mh_threads').where('id', 'in', written)
-  await threads.set((thread) => ({ version: thread('version', '+', 1) })).execute()
-}
-
 /** `threadIds` is a subquery. Comments and names carry their thread's site too. */
 export async function moveThreadsToSite(tx: Tx, threadIds: Expression<number>, site: string): Promise<void> {
   await tx.updateTable('mh_thread_names').set({ site }).where('thread_id', 'in', threadIds).execute()

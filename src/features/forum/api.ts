@@ -67,15 +67,26 @@ function queriesFor(scope: Scope): ForumQueries {
 }
 
 export function forumOf(context: Context): Forum {
-  const { db } = context
+  const { db, longWork } = context
   return {
     ...queriesFor({ context }),
     createGroup: (details) => createGroup(context, details),
-    changeGroup: async (slug, changes) => changeGroup(context, await findGroup(context, slug), changes),
-    deleteGroup: async (slug) => deleteGroup(context, await findGroup(context, slug)),
+    async changeGroup(slug, changes) {
+      const group = await changeGroup(context, await findGroup(context, slug), changes)
+      await longWork.finish({ kind: 'group.refresh', subject: group.id })
+      return group
+    },
+    async deleteGroup(slug) {
+      const group = await findGroup(context, slug)
+      await longWork.finish({ kind: 'thread.merge' })
+      await deleteGroup(context, group)
+      await longWork.finish({ kind: 'group.erase', subject: group.id })
+      await longWork.finish({ kind: 'thread.erase' })
+    },
     async setMember(slug, name, role) {
       const [group, person] = [await findGroup(context, slug), await findPerson(db.sql, name)]
       await db.write((tx) => (role ? admit(context, tx, group, person, role) : dismiss(context, tx, group, person)))
+      await longWork.finish({ subject: person.id })
     },
     async subscribe(slug, name, delivery) {
       await subscribeToGroup(db.sql, (await findPerson(db.sql, name)).id, (await findGroup(context, slug)).id, delivery)

@@ -6,10 +6,11 @@ import {
 } from '../../http/index.ts'
 import type { SettingsOf } from '../../platform/config/index.ts'
 import type { Events } from '../../platform/events/index.ts'
-import type { Outbox } from '../../platform/jobs/index.ts'
+import type { LongWork, Outbox } from '../../platform/jobs/index.ts'
 import type { Person } from '../../platform/viewer/index.ts'
 import type { Context as NotificationsContext } from '../notifications/context.ts'
 import type { Discussion } from './discussions/discussion.ts'
+import type { Recount } from './discussions/figures.ts'
 import type { Group } from './groups/group.ts'
 import type { Digest } from './mail/digest.ts'
 import type { Occasion } from './mail/wishes.ts'
@@ -34,10 +35,18 @@ export interface ForumJobs {
   'forum.invited': { id: number; by: string; locale: string }
 }
 
+/** The states of long work. The subject is a group's id, or that of a discussion's thread. */
+export interface ForumWork {
+  'group.erase': object
+  'group.refresh': { after: number }
+  'discussion.recount': Recount
+}
+
 export type Context = NotificationsContext & {
   readonly settings: SettingsOf<typeof forumSettings>
   readonly events: Events<ForumEvents>
   readonly jobs: Outbox<ForumJobs>
+  readonly longWork: LongWork<ForumWork>
   readonly forum: {
     /** The address at which a group takes mail, if it has one. */
     addressOf(group: Group): string | undefined

@@ -1,4 +1,4 @@
-import type { Tx } from '../../platform/db/index.ts'
+import { deleteInBatches, type Tx } from '../../platform/db/index.ts'
 import type { Person } from '../../platform/viewer/index.ts'
 import type { Context } from './context.ts'
 import { listGroups } from './groups/list.ts'
@@ -15,4 +15,10 @@ export async function forumOfPerson(context: Context, person: Person): Promise<o
 
 export async function forgetInvitations(_context: Context, tx: Tx, { person }: { person: Person }): Promise<void> {
   if (person.emailVerified) await tx.deleteFrom('mh_group_invitations').where('email', '=', person.email).execute()
+}
+
+/** These would go with the person's row, but all in one statement. */
+export async function forgetReading({ db }: Context, tx: Tx, { person }: { person: Person }): Promise<void> {
+  for (const table of ['mh_reading_gaps', 'mh_notices', 'mh_discussion_subscriptions'] as const)
+    await deleteInBatches(db, table, (row) => row('person_id', '=', person.id), tx)
 }

@@ -2,12 +2,12 @@ import { type SelectQueryBuilder, sql } from 'kysely'
 import { MoothallError } from '../../platform/errors/index.ts'
 import { DAY_MS } from '../../platform/time.ts'
 import type { Person, Viewer } from '../../platform/viewer/index.ts'
-import { COMMENT_ROWS, Comment, isPublished } from '../comments/index.ts'
+import { COMMENT_ROWS, Comment, DeletedWriters, isPublished } from '../comments/index.ts'
 import { peopleById } from '../people/index.ts'
 import type { Context } from './context.ts'
 import { type Discussion, discussionsById } from './discussions/discussion.ts'
 import { readableGroupIds } from './groups/access.ts'
-import { type Group, inListOrder, toGroup, withSlug } from './groups/group.ts'
+import { type Group, groupRows, inListOrder, notErased, toGroup, withSlug } from './groups/group.ts'
 
 const DEFAULT_LIMIT = 100
 const MAX_LIMIT = 10_000
@@ -44,7 +44,7 @@ function checked(name: string, value: number, max = Number.MAX_SAFE_INTEGER): nu
 
 function matchingDiscussions({ context, viewer }: Scope, { group, discussion }: Related) {
   let query = context.db.sql.selectFrom('mh_discussions as discussion').where('active_at', 'is not', null)
-  if (viewer) query = query.where('group_id', 'in', readableGroupIds(context, viewer))
+  query = viewer ? query.where('group_id', 'in', readableGroupIds(context, viewer)) : query.where(notErased('group_id'))
   if (discussion !== undefined) query = query.where('discussion.id', '=', idOf(discussion))
   return group === undefined ? query : query.where('group_id', '=', groupIdOf(context, group))
 }
@@ -78,7 +78,7 @@ function paged<DB, Table extends keyof DB, Row>(query: SelectQueryBuilder<DB, Ta
 export async function relatedGroups(scope: Scope, related: Related): Promise<Group[]> {
   const { context, viewer } = scope
   const { group, discussion } = related
-  let query = context.db.sql.selectFrom('mh_groups').selectAll()
+  let query = groupRows(context.db.sql).selectAll()
   if (viewer) query = query.where('id', 'in', readableGroupIds(context, viewer))
   if (group !== undefined) query = query.where('id', '=', groupIdOf(context, group))
   if (filtersByComment(related)) query = query.where('id', 'in', matchingComments(scope, related).select('group_id'))
@@ -106,8 +106,9 @@ export async function relatedComments(scope: Scope, related: Related): Promise<C
     .select('comment.id')
     .orderBy('comment.created_at', 'desc')
     .orderBy('comment.id', 'desc')
+  const deleted = await DeletedWriters.read(scope.context.db.sql)
   const comments = scope.context.comments.store.query(Comment).where(sql<boolean>`${Comment.ref('id')} in ${ids}`)
-  return comments.orderBy('createdAt', 'desc').orderBy('id', 'desc').all()
+  return deleted.hide(await comments.orderBy('createdAt', 'desc').orderBy('id', 'desc').all())
 }
 
 /** The writers, by their latest comment. */

@@ -16,6 +16,7 @@ export const forumSettings = {
   forum: section({
     site: z.string().optional(),
     withinDays: z.number().positive().default(7),
+    keepReadNoticesDays: z.number().positive().optional(),
     digestHour: z.int().min(0).max(23).default(7),
     subjects: section({
       discussion: subject('group', 'discussion', 'author'),

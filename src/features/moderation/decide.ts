@@ -7,6 +7,7 @@ import {
   editThread,
   eraseComment,
   lockComment,
+  lockThreads,
   noSuchComment,
   notHidden,
   type Status,
@@ -64,8 +65,17 @@ async function choose(context: Context, viewer: Viewer, ids: readonly number[]):
     return thread ? { id, thread } : []
   })
   if (chosen.length === 0 || chosen.some(({ thread }) => !canModerate(viewer, thread.site))) throw noSuchComment()
-  // One order for everyone, so that two moderators cannot each lock a thread that the other waits for.
+  // Replies come before what they answer, so that erasing both leaves no placeholder.
   return chosen.sort((a, b) => a.thread.id - b.thread.id || b.id - a.id)
+}
+
+/** A transaction that holds all their threads from its start. */
+function writeTo<Result>(context: Context, chosen: Chosen[], work: (tx: Tx) => Promise<Result>): Promise<Result> {
+  const threadIds = chosen.map(({ thread }) => thread.id)
+  return context.db.write(async (tx) => {
+    await lockThreads(context, tx, threadIds)
+    return work(tx)
+  })
 }
 
 export async function inspectComments(context: Context, viewer: Viewer, ids: readonly number[]): Promise<QueueItem[]> {
@@ -124,14 +134,17 @@ export async function decide(
 ): Promise<Outcome> {
   const chosen = await choose(context, viewer, ids)
   const by = requirePerson(viewer)
-  const undo: Undo = { at: Date.now(), to: STATUS_AFTER[decision], changes: [] }
-  await context.db.write(async (tx) => {
+  const at = Date.now()
+  const changes = await writeTo(context, chosen, async (tx) => {
+    const made: Undo['changes'] = []
     for (const each of chosen) {
       const before = await applyDecision(context, tx, { ...each, decision, by, seenAt })
-      if (before) undo.changes.push([each.id, before.status, each.thread.pinnedCommentId === each.id, before.withdrawn])
+      if (before) made.push([each.id, before.status, each.thread.pinnedCommentId === each.id, before.withdrawn])
     }
+    return made
   })
-  const count = undo.changes.length
+  const undo: Undo = { at, to: STATUS_AFTER[decision], changes }
+  const count = changes.length
   return { count, undo: count > 0 ? context.tokens.seal('undo', { ...undo, by: by.id }, UNDO_MS) : null }
 }
 
@@ -144,7 +157,7 @@ export async function undoDecision(context: Context, viewer: Viewer, token: stri
   const { at, to, changes } = opened.payload
   const ids = changes.map(([id]) => id)
   const chosen = await choose(context, viewer, ids)
-  return context.db.write(async (tx) => {
+  return writeTo(context, chosen, async (tx) => {
     let count = 0
     for (const each of chosen) {
       const [id, from, pinned, withdrawn] = changes.find(([id]) => id === each.id) ?? []
@@ -164,7 +177,7 @@ export async function undoDecision(context: Context, viewer: Viewer, token: stri
 export async function eraseComments({ context, viewer }: Caller, ids: number[], seenAt = Infinity): Promise<Outcome> {
   if (!isAdmin(viewer)) throw forbidden()
   const chosen = await choose(context, viewer, ids)
-  await context.db.write(async (tx) => {
+  await writeTo(context, chosen, async (tx) => {
     for (const each of chosen) {
       if (((await lockedState(context, tx, each))?.decidedAt ?? 0) > seenAt) throw decidedMeanwhile()
       await logInThread(context, tx, viewer.person, { ...each, action: 'comment.erased' })

@@ -7,7 +7,7 @@ import { holdUntilRechecked, queueAkismetCorrection, queueAkismetRecheck, rechec
 import { closedByPolicy } from './apply-policy.ts'
 import { checks } from './checks.ts'
 import type { Context, ModerationJobs } from './context.ts'
-import { forgetInLog, logEdit, logStatusChange } from './log.ts'
+import { forgetInLog, logEdit, logStatusChange, pruneLog } from './log.ts'
 import { mailManagers } from './managers.ts'
 import { callNotify, tellOfHeldEdit, tellOfPost, tellOfReport } from './notices.ts'
 import { dropReviews, dropUserAgents, noteStatusChange, noteWithdrawal, saveReview } from './reviews.ts'
@@ -42,7 +42,7 @@ export const moderation = {
     'moderation.mail': (context, { commentId, occasion }) => mailManagers(context, commentId, occasion),
     'moderation.notify': callNotify,
   },
-  chores: [dropUserAgents],
+  chores: [dropUserAgents, pruneLog],
   onOpen: checkTypes,
   steps: { closedByPolicy, ...checks, ...reviewSteps, ...logSteps, ...noticeSteps, ...akismetSteps },
 } satisfies Feature<Context, ModerationJobs>

@@ -1,10 +1,13 @@
 import { type Action, logAction } from '../../platform/action-log/index.ts'
-import type { Tx } from '../../platform/db/index.ts'
+import { pages, type Tx, whereIn } from '../../platform/db/index.ts'
+import { DAY_MS } from '../../platform/time.ts'
 import { isAdmin, type Person } from '../../platform/viewer/index.ts'
 import { type CommentEvent, isHidden, type StoredThread, titleOf } from '../comments/index.ts'
 import type { Caller, Context } from './context.ts'
 import { pageById } from './id-pages.ts'
 import { moderatedSites } from './scope.ts'
+
+const ENTRIES_AT_ONCE = 1000
 
 /** A manager who follows a mailed link may have an address and no account. */
 export type Actor = Person | { id: null; name: string }
@@ -41,8 +44,29 @@ export async function logEdit(context: Context, tx: Tx, { comment, thread, by }:
 /** What a person did stays in the log when their account goes, but not their name. */
 export async function forgetInLog(_context: Context, tx: Tx, { person }: { person: Person }): Promise<void> {
   const log = tx.updateTable('mh_actions')
-  await log.set({ person_name: null }).where('person_id', '=', person.id).execute()
+  const own = tx.selectFrom('mh_actions').select('id').where('person_id', '=', person.id).orderBy('id')
+  for await (const rows of pages(ENTRIES_AT_ONCE, (last?: { id: number }) => own.where('id', '>', last?.id ?? 0)))
+    await log
+      .set({ person_name: null })
+      .where(
+        whereIn(
+          'id',
+          rows.map(({ id }) => id),
+        ),
+      )
+      .execute()
   await log.set({ subject: '', path: null }).where('path', '=', aboutPerson(person).path).execute()
+}
+
+/** The log is kept whole unless `moderation.keepLogDays` is set. */
+export async function pruneLog({ db, settings }: Context): Promise<void> {
+  const { keepLogDays } = settings.moderation
+  if (!keepLogDays) return
+  const oldest = Math.round(Date.now() - keepLogDays * DAY_MS)
+  // Ids follow time, which has no index. So this looks only at the first entries, and ends when none of them is due.
+  const first = db.sql.selectFrom('mh_actions').select('id').orderBy('id').limit(ENTRIES_AT_ONCE)
+  const drop = db.sql.deleteFrom('mh_actions').where('id', 'in', first).where('created_at', '<', oldest)
+  while ((await drop.executeTakeFirstOrThrow()).numDeletedRows > 0);
 }
 
 /** Newest first. A moderator sees what was done on their sites. */

@@ -1,5 +1,5 @@
 import { excerpt } from '../../platform/markup/index.ts'
-import { Comment, commentsById, fieldValues, permalink, threadsById } from '../comments/index.ts'
+import { Comment, commentsById, DeletedWriters, fieldValues, permalink, threadsById } from '../comments/index.ts'
 import type { Context } from './context.ts'
 import { isOpenReport } from './reports.ts'
 
@@ -18,16 +18,18 @@ export async function describeComments(context: Context, wanted: { id: number }[
   const ids = wanted.map(({ id }) => id)
   if (ids.length === 0) return []
   const { sql } = context.db
-  const comments = await context.comments.store.query(Comment).where('id', 'in', ids).all()
+  const deleted = await DeletedWriters.read(sql)
+  const comments = deleted.hide(await context.comments.store.query(Comment).where('id', 'in', ids).all())
   const threadIds = comments.map(({ threadId }) => threadId)
   const parentIds = [0, ...comments.flatMap(({ parentId }) => parentId ?? [])]
   const openReports = sql.selectFrom('mh_flags').select(['comment_id', 'note']).where(isOpenReport)
   const [threads, parents, reviews, reports] = await Promise.all([
     threadsById(context, threadIds),
-    commentsById(sql, parentIds).select(['id', 'author_name', 'html']).execute(),
+    commentsById(sql, parentIds).select(['id', 'author_id', 'author_name', 'author_email', 'html']).execute(),
     sql.selectFrom('mh_reviews').select(['comment_id', 'reasons']).where('comment_id', 'in', ids).execute(),
     openReports.where('comment_id', 'in', ids).execute(),
   ])
+  deleted.hideInRows(parents)
   const files = await context.comments.attachedFiles(ids)
 
   return ids.flatMap((id) => {

@@ -1,5 +1,5 @@
 import { sql as fragment } from 'kysely'
-import type { Sql, Tables, Tx } from '../../platform/db/index.ts'
+import { pages, type Sql, type Tables, type Tx, whereIn } from '../../platform/db/index.ts'
 import type { Translate } from '../../platform/i18n/index.ts'
 import { type CommentEvent, type CommentEvents, commentRows, type DraftEvent } from '../comments/index.ts'
 import type { Context } from './context.ts'
@@ -64,8 +64,20 @@ export async function dropReviews(_context: Context, tx: Tx, { commentIds }: { c
   await tx.deleteFrom('mh_reviews').where('comment_id', 'in', commentIds).execute()
 }
 
+const REVIEWS_AT_ONCE = 1000
+
 export async function dropUserAgents({ db }: Context): Promise<void> {
   const ip = commentRows(db.sql).select('author_ip').where('id', '=', fragment.ref<number>('comment_id'))
-  const withAgent = db.sql.updateTable('mh_reviews').where('user_agent', 'is not', null)
-  await withAgent.set({ user_agent: null }).where(ip, 'is', null).execute()
+  const withAgent = db.sql.selectFrom('mh_reviews').select('comment_id').where('user_agent', 'is not', null)
+  const after = (last?: { comment_id: number }) =>
+    withAgent.where('comment_id', '>', last?.comment_id ?? 0).orderBy('comment_id')
+  for await (const rows of pages(REVIEWS_AT_ONCE, after)) {
+    const some = db.sql.updateTable('mh_reviews').where(
+      whereIn(
+        'comment_id',
+        rows.map((row) => row.comment_id),
+      ),
+    )
+    await some.set({ user_agent: null }).where(ip, 'is', null).execute()
+  }
 }

@@ -11,5 +11,6 @@ export const moderationSettings = {
     blocklists: z.array(blocklistSetting).default([]),
     akismet: akismetSetting.optional(),
     captcha: captchaSetting.optional(),
+    keepLogDays: z.number().positive().optional(),
   }).prefault({}),
 }

@@ -4,12 +4,12 @@ import {
   editThread,
   findThread,
   isHidden,
-  mergeThreads,
   noSuchThread,
   notHidden,
   otherNamesOf,
   PAGE,
   removeOtherName,
+  startMerge,
   type ThreadChanges,
   threadsById,
   titleOf,
@@ -26,7 +26,7 @@ type ThreadFilter = { site?: string; q?: string; cursor?: number }
 export async function listThreads({ context, viewer }: Caller, { site, q, cursor }: ThreadFilter) {
   const sites = moderatedSites(viewer, site)
   if (sites?.length === 0) return { threads: [], next: null }
-  let query = context.db.sql
+  let query = (q ? context.db.slowSql : context.db.sql)
     .selectFrom('mh_threads')
     .select('id')
     .where(notHidden(context, viewer, 'mh_threads.id'))
@@ -96,7 +96,7 @@ export async function mergeThread(caller: Caller, { id, into }: { id: number; in
     throw cannotMerge('only_pages_merge', 'Only the threads of pages can be merged.')
   const params = { from: titleOf(from) }
   await context.db.write(async (tx) => {
-    await mergeThreads(context, tx, from.id, target.id)
+    await startMerge(context, tx, from.id, target.id)
     await logInThread(context, tx, viewer.person, { thread: target, action: 'thread.merged', params })
   })
   const lostPin = Boolean(from.pinnedCommentId && target.pinnedCommentId)

@@ -18,7 +18,7 @@ export type Context = HttpContext & {
   readonly settings: SettingsOf<typeof peopleSettings>
   readonly events: Events<PeopleEvents>
   readonly people: {
-    /** Each feature's part of "download my data". The parts are merged into one object. */
+    /** Each feature's part of "download my data". The parts are merged into one object. A long list gives pages. */
     readonly exporters: readonly ((person: Person) => Promise<object>)[]
   }
 }

@@ -1,4 +1,5 @@
 import type { Feature } from '../../http/index.ts'
+import { deleteInBatches } from '../../platform/db/index.ts'
 import { MoothallError } from '../../platform/errors/index.ts'
 import type { Context } from './context.ts'
 import { identifyRequest } from './routes/credentials.ts'
@@ -20,7 +21,7 @@ function checkSsoSites({ settings, sites }: Context): void {
 
 async function dropExpired({ db }: Context): Promise<void> {
   for (const table of ['mh_sessions', 'mh_verifications'] as const) {
-    await db.sql.deleteFrom(table).where('expires_at', '<', Date.now()).execute()
+    await deleteInBatches(db, table, (row) => row('expires_at', '<', Date.now()))
   }
 }
 

@@ -69,7 +69,7 @@ export async function spendAddressLink(context: Context, viewer: Viewer, token: 
   })
 }
 
-/** All that is held about a person, apart from secrets. */
+/** All that is held about a person, apart from secrets. Long lists come in pages, for `jsonStream`. */
 export async function personalData(context: Context, person: Person): Promise<object> {
   const { sql } = context.db
   const accounts = sql.selectFrom('mh_accounts').select(['provider_id as provider', 'account_id as id'])

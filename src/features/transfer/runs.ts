@@ -1,8 +1,9 @@
-import type { Selectable } from 'kysely'
+import { sql as fragment, type Selectable } from 'kysely'
 import { logAction } from '../../platform/action-log/index.ts'
-import type { Tables } from '../../platform/db/index.ts'
+import { deleteInBatches, type Tables } from '../../platform/db/index.ts'
 import { MoothallError } from '../../platform/errors/index.ts'
 import { cleanLine } from '../../platform/markup/index.ts'
+import { DAY_MS } from '../../platform/time.ts'
 import type { Viewer } from '../../platform/viewer/index.ts'
 import type { Context } from './context.ts'
 import type { ImportOptions, Progress } from './importing/import-files.ts'
@@ -14,7 +15,9 @@ import { explainOnPage, pageTranslator } from './wording.ts'
 
 const HEARTBEAT_MS = 1000
 const SILENT_FOR_MS = 120_000
+const REPORTS = '/admin/import/'
 const LISTED_RUNS = 10
+const UNLISTED_KEPT_DAYS = 30
 
 type State =
   | { name: 'running'; progress: Progress }
@@ -68,6 +71,19 @@ export async function findRun({ db }: Context, id: number): Promise<ImportRun> {
   throw new MoothallError('not_found', 'There is no such import.', { status: 404 })
 }
 
+/** Drops old runs that nothing leads to: they have left the list, and the log has no link to their report. */
+export async function pruneRuns({ db }: Context): Promise<void> {
+  const listed = db.sql.selectFrom('mh_imports').select('id').orderBy('id', 'desc').limit(LISTED_RUNS)
+  const link = db.sql
+    .selectFrom('mh_actions')
+    .select('id')
+    .where('path', '=', fragment<string>`${fragment.lit(REPORTS)} || ${fragment.ref('mh_imports.id')}`)
+  const oldest = Date.now() - UNLISTED_KEPT_DAYS * DAY_MS
+  await deleteInBatches(db, 'mh_imports', (run) =>
+    run.and([run('updated_at', '<', oldest), run('id', 'not in', listed), run.not(run.exists(link))]),
+  )
+}
+
 function failure(context: Context, { locale }: Viewer, error: unknown): State {
   if (context.closing.aborted) return { name: 'interrupted' }
   if (error instanceof MoothallError) return { name: 'failed', message: explainOnPage(context, error, locale) }
@@ -88,7 +104,7 @@ async function run(context: Context, viewer: Viewer, id: number, subject: string
     const write = () =>
       context.db.write(async (tx) => {
         await tx.updateTable('mh_imports').set(columnsOf(state)).where('id', '=', id).execute()
-        const action = { action: 'import.finished', subject, path: `/admin/import/${id}` }
+        const action = { action: 'import.finished', subject, path: REPORTS + id }
         if (state.name === 'done') await logAction(tx, viewer.person, action)
       })
     saving = saving.then(write).catch(warn)

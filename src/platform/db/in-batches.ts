@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { type Expression, type ExpressionBuilder, expressionBuilder, type SqlBool, sql } from 'kysely'
 import type { Database, Sql, Tables } from './database.ts'
 
@@ -18,4 +19,20 @@ export async function deleteInBatches<Table extends keyof Tables>(
   const among = db.dialect === 'sqlite' ? sql`in (${some})` : sql`= any(array(${some}))`
   const batch = sql`delete from ${name} where ${place} ${among}`
   while (Number((await batch.execute(executor)).numAffectedRows) === ROWS_AT_ONCE);
+}
+
+type Limited<Row> = { limit(rows: number): { execute(): Promise<Row[]> } }
+
+/** Reads a long result in pages, and lets requests in between them. `after` orders it, and starts past the given row. */
+export async function* pages<Last, Row extends Last>(
+  size: number,
+  after: (last?: Last) => Limited<Row>,
+): AsyncGenerator<Row[]> {
+  for (let last: Row | undefined; ; ) {
+    const rows: Row[] = await after(last).limit(size).execute()
+    if (rows.length > 0) yield rows
+    last = rows[size - 1]
+    if (!last) return
+    await nextTurn()
+  }
 }

@@ -18,7 +18,7 @@ type Subject = string | number
 type Key = { kind: string; subject: string }
 
 /** Does a bounded part of the work. Gives the state for the next step, or nothing once all is done. */
-export type WorkStep<State> = (tx: Tx, subject: string, state: State) => Promise<State | undefined>
+export type WorkStep = (tx: Tx, subject: string, state: never) => Promise<unknown>
 
 /** One feature's kinds of long work, each with its state. States outlive releases, so a shape may only grow. */
 export interface LongWork<States> {
@@ -54,10 +54,10 @@ const byKey = statement((db, { kind, subject }: Key) =>
 export class LongWorkRunner implements LongWork<Record<string, unknown>> {
   readonly #db: Database
   readonly #jobs: Jobs
-  readonly #steps: Record<string, WorkStep<never>>
+  readonly #steps: Record<string, WorkStep>
   #lastStep: Promise<unknown> = Promise.resolve()
 
-  constructor(db: Database, jobs: Jobs, steps: Record<string, WorkStep<never>>) {
+  constructor(db: Database, jobs: Jobs, steps: Record<string, WorkStep>) {
     this.#db = db
     this.#jobs = jobs
     this.#steps = steps

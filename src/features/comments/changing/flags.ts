@@ -26,20 +26,20 @@ function checkAllowed(context: Context, { rules }: Thread, flag: string): void {
 }
 
 /** Counts are raised and lowered, never recounted, since an import may bring votes that have no voters. */
-export async function countVote(tx: Tx, id: number, flag: string, by: number): Promise<void> {
-  if (!OPPOSITE.has(flag)) return
+export async function countVotes(tx: Tx, ids: number[], flag: string, by: number): Promise<void> {
+  if (!OPPOSITE.has(flag) || ids.length === 0) return
   const [column, rank] = flag === 'like' ? (['likes', -by] as const) : (['dislikes', by] as const)
   await tx
     .updateTable('mh_comments')
     .set((row) => ({ [column]: row(column, '+', by), top_rank: row('top_rank', '+', rank) }))
-    .where('id', '=', id)
+    .where('id', 'in', ids)
     .execute()
 }
 
 async function lower(tx: Tx, id: number, flag: string, personId: string): Promise<void> {
   const flags = tx.deleteFrom('mh_flags').where('comment_id', '=', id).where('flag', '=', flag)
   if (await flags.where('person_id', '=', personId).returning('flag').executeTakeFirst())
-    await countVote(tx, id, flag, -1)
+    await countVotes(tx, [id], flag, -1)
 }
 
 /** Raises or withdraws one of the viewer's flags. A like and a dislike exclude each other. Doing it twice is doing it once. */
@@ -66,7 +66,7 @@ export async function setFlag(
       .values({ ...row, created_at: Date.now() })
       .onConflict((conflict) => conflict.doNothing())
     const created = raised && (await insert.returning('flag').executeTakeFirst()) !== undefined
-    if (created) await countVote(tx, id, flag, 1)
+    if (created) await countVotes(tx, [id], flag, 1)
     await context.comments.store.using(tx).refresh(comment)
     if (raised) await context.events.record(tx, 'comment.flagged', { comment, thread, flag, person, created })
     return { comment, thread, created }

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { sql } from 'kysely'
 import type { Viewer } from '../../../platform/viewer/index.ts'
 import { Comment } from '../comment.ts'
@@ -5,6 +6,8 @@ import type { Context } from '../context.ts'
 import { invalid } from '../errors.ts'
 import type { CommentEvent } from '../events.ts'
 import { threadsById } from '../threads/find.ts'
+import { threadNotErased } from '../threads/visibility.ts'
+import { DeletedWriters } from './deleted-writers.ts'
 import { PUBLISHED_UNINDEXED, pageSize } from './list.ts'
 
 const BATCH = 200
@@ -24,9 +27,14 @@ export interface LatestOptions {
 
 type Mark = [createdAt: number, id: number]
 
-function batchBefore(context: Context, options: LatestOptions, size: number, mark?: Mark): Promise<Comment[]> {
-  const { site, types, threadId, authorId } = options
-  const all = context.comments.store.query(Comment)
+type Search = LatestOptions & { deleted: DeletedWriters }
+
+function batchBefore(context: Context, search: Search, size: number, mark?: Mark): Promise<Comment[]> {
+  const { site, types, threadId, authorId, deleted } = search
+  const all = context.comments.store
+    .query(Comment)
+    .where(threadNotErased('mh_comments.thread_id'))
+    .where(deleted.notErased('mh_comments.author_id'))
   let query = (threadId ?? authorId) === undefined ? all.where({ status: 'published' }) : all.where(PUBLISHED_UNINDEXED)
   if (threadId !== undefined) query = query.where({ threadId })
   if (authorId !== undefined) query = query.where({ authorId })
@@ -56,19 +64,23 @@ export async function latestComments(
   if (options.cursor && !mark) throw invalid('cursor', 'invalid_cursor', 'The cursor is not one that this list gave.')
   const cursor = (): string => context.tokens.seal(CURSOR_PURPOSE, mark, Infinity)
 
+  const deleted = await DeletedWriters.read(context.db.sql)
+  if (deleted.has(options.authorId)) return { entries: [], next: null }
   const entries: CommentEvent[] = []
   for (let batches = 0; batches < MAX_BATCHES; batches++) {
     const size = batches === 0 ? limit + 1 : BATCH
-    const comments = await batchBefore(context, options, size, mark)
+    const comments = await batchBefore(context, { ...options, deleted }, size, mark)
+    const shown = new Set(deleted.hide(comments))
     const threadIds = comments.map(({ threadId }) => threadId)
     const threads = await threadsById(context, threadIds, viewer)
     for (const comment of comments) {
-      const thread = threads.get(comment.threadId)
+      const thread = shown.has(comment) && threads.get(comment.threadId)
       if (thread && entries.length === limit) return { entries, next: cursor() }
       if (thread) entries.push({ comment, thread })
       mark = [comment.createdAt.getTime(), comment.id]
     }
     if (comments.length < size) return { entries, next: null }
+    await nextTurn()
   }
   return { entries, next: cursor() }
 }

@@ -10,6 +10,7 @@ import { type ListedComment, withOwnFields } from '../tree/listed-comment.ts'
 import { type Listing, listedById, type Placed, walk } from '../tree/page.ts'
 import type { Shown } from '../tree/page-queries.ts'
 import { idsOnPath } from '../tree/path.ts'
+import { DeletedWriters } from './deleted-writers.ts'
 import { ownComments } from './ownership.ts'
 
 export const DEFAULT_PAGE_SIZE = 50
@@ -66,15 +67,18 @@ export async function listComments(
   const after = cursor ? readCursor(sort, cursor) : undefined
   if (thread.id === null) return { comments: [], next: null, hasEarlier: false }
 
-  const shown = await shownTo(context, thread, viewer)
+  const [shown, deleted] = await Promise.all([shownTo(context, thread, viewer), DeletedWriters.read(context.db.sql)])
   const listing = { sql: context.db.sql, thread: thread as StoredThread, sort, shown }
   const first = await walk(listing, limit + 1, after)
   const focused = focus && !after && !holds(first, focus, limit) ? await around(listing, focus, limit) : undefined
   const placed = focused ?? first
   const last = placed.length > limit ? placed[limit - 1] : undefined
   const listed = placed.slice(0, limit).map(({ comment }) => comment)
+  const comments = await withOwnFields(context, listed)
+  // Those that are being erased keep their place, as removed comments.
+  deleted.hide(comments)
   return {
-    comments: await withOwnFields(context, listed),
+    comments,
     next: last ? writeCursor(sort, { rank: last.rank, path: last.comment.path }) : null,
     hasEarlier: Boolean(after ?? focused),
   }
@@ -90,7 +94,8 @@ export async function publishedSince(
   limit: number,
 ): Promise<Comment[]> {
   if (thread.id === null || thread.version <= version) return []
-  return context.comments.store
+  const deleted = await DeletedWriters.read(context.db.sql)
+  const comments = await context.comments.store
     .query(Comment)
     .where({ threadId: thread.id })
     .where('publishedVersion', '>', version)
@@ -98,4 +103,5 @@ export async function publishedSince(
     .orderBy('publishedVersion')
     .limit(limit)
     .all()
+  return deleted.hide(comments)
 }

@@ -5,7 +5,7 @@ import { rowsOf, rowsOfMerged } from './names.ts'
 import { keyName, type Subject, subjectOf, type Target } from './target.ts'
 import { keyOfObject } from './target-type.ts'
 import { describeThread, type StoredThread, subjectOfRow, type Thread, type ThreadRow } from './thread.ts'
-import { readableBy } from './visibility.ts'
+import { readableBy, threadNotErased } from './visibility.ts'
 
 /** The hosts' objects by name, with one call to each type's loader. */
 async function loadObjects(context: Context, subjects: readonly Subject[]): Promise<Map<string, unknown>> {
@@ -62,7 +62,8 @@ export async function threadsById(
   if (ids.length === 0) return new Map()
   const { db, sites } = context
   const wanted = [...new Set(ids)]
-  const found = await db.sql.selectFrom('mh_threads').selectAll().where('id', 'in', wanted).execute()
+  const stored = db.sql.selectFrom('mh_threads').selectAll().where('id', 'in', wanted)
+  const found = await stored.where(threadNotErased('id')).execute()
   const byId = new Map(found.map((row) => [row.id, row]))
   const [siteIds, missing] = [sites.all.map(({ id }) => id), wanted.filter((id) => !byId.has(id))]
   for (const [id, row] of await rowsOfMerged(db.sql, siteIds, missing)) byId.set(id, row)

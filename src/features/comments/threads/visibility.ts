@@ -1,5 +1,6 @@
 import { type Expression, expressionBuilder, type SqlBool, sql } from 'kysely'
 import type { Sql } from '../../../platform/db/index.ts'
+import { notSubjectOf } from '../../../platform/jobs/index.ts'
 import { type Viewer, viewerAt } from '../../../platform/viewer/index.ts'
 import type { Context } from '../context.ts'
 import type { Thread } from './thread.ts'
@@ -23,14 +24,17 @@ export async function readableBy(context: Context, threads: readonly Thread[], v
   return readable
 }
 
+/** Holds unless the thread whose id is in `column` is being erased. No name leads to such a thread. */
+export const threadNotErased = (column: string): Expression<SqlBool> => notSubjectOf('thread.erase', column)
+
 /**
- * The same rule for a query, as far as SQL can know it: it holds unless the type of the thread whose id is in `column`
- * hides it even from staff. Lists for staff need no more. Lists for readers still ask `readableBy`.
+ * The same rule for a query, as far as SQL can know it: it holds unless the thread whose id is in `column` is hidden
+ * even from staff. Lists for staff need no more. Lists for readers still ask `readableBy`.
  */
 export function notHidden({ comments }: Context, viewer: Viewer, column: string): Expression<SqlBool> {
   const { and, not } = expressionBuilder()
   const hidden = [...comments.targetTypes.values()].flatMap((type) => type.hiddenFrom?.(viewer, sql.ref(column)) ?? [])
-  return and(hidden.map((each) => not(each)))
+  return and([threadNotErased(column), ...hidden.map((each) => not(each))])
 }
 
 export async function isHidden(context: Context, db: Sql, viewer: Viewer, threadId: number): Promise<boolean> {

@@ -1,6 +1,7 @@
 import { DEFAULT_SITE } from '../../../platform/sites/index.ts'
 import type { Context } from '../context.ts'
-import { mergeThreads } from '../threads/edit.ts'
+import { lockThreads } from '../threads/lock.ts'
+import { mergeThreads } from '../threads/merge.ts'
 
 /** Threads stored before any site was configured go to the first one that is. */
 export async function adoptDefaultSite(context: Context): Promise<void> {
@@ -10,8 +11,11 @@ export async function adoptDefaultSite(context: Context): Promise<void> {
   if (!(await unadopted.limit(1).executeTakeFirst())) return
 
   const site = sites.first.id
+  await context.longWork.finish({ kind: 'thread.merge' })
   await db.write(async (tx) => {
     await db.lock(tx, 'adoption')
+    const onEitherSite = tx.selectFrom('mh_threads').select('id').where('site', 'in', [DEFAULT_SITE, site])
+    await lockThreads(context, tx, onEitherSite.$asScalar())
     const clashes = tx
       .selectFrom('mh_thread_names as old')
       .innerJoin('mh_thread_names as own', 'own.name', 'old.name')

@@ -1,6 +1,8 @@
 import type { Selectable } from 'kysely'
 import type { Sql, Tables } from '../../../platform/db/index.ts'
+import { unfinished } from '../../../platform/jobs/index.ts'
 import type { Context } from '../context.ts'
+import { threadsInMerges } from '../threads/merge.ts'
 import type { ThreadRow } from '../threads/thread.ts'
 import { miscounted } from '../tree/counts.ts'
 import { placeComment } from '../tree/path.ts'
@@ -38,11 +40,15 @@ function* problemsOf(thread: ThreadRow, comments: Row[]): Generator<string> {
     yield 'its pinned comment is not one of its top-level ones'
 }
 
+async function isHalfDone(sql: Sql, id: number): Promise<boolean> {
+  return (await unfinished(sql, 'thread.erase')).has(String(id)) || (await threadsInMerges(sql)).has(id)
+}
+
 /** The server may be writing meanwhile, so the comments count only if the thread's version held while they were read. */
 async function checkThread(sql: Sql, thread: ThreadRow): Promise<string[]> {
   const comments = await sql.selectFrom('mh_comments').select(COLUMNS).where('thread_id', '=', thread.id).execute()
   const problems = [...problemsOf(thread, comments)]
-  if (problems.length === 0) return []
+  if (problems.length === 0 || (await isHalfDone(sql, thread.id))) return []
   const now = await sql.selectFrom('mh_threads').selectAll().where('id', '=', thread.id).executeTakeFirst()
   if (now?.version !== thread.version) return now ? checkThread(sql, now) : []
   return problems.map((problem) => `Thread ${thread.id} (${thread.key}): ${problem}.`)

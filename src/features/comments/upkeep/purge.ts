@@ -1,6 +1,7 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { MoothallError } from '../../../platform/errors/index.ts'
 import type { Context } from '../context.ts'
-import { eraseThread } from '../threads/edit.ts'
+import { eraseThreadToEnd } from '../threads/erase.ts'
 import { threadsById } from '../threads/find.ts'
 
 const THREADS_AT_ONCE = 200
@@ -18,10 +19,11 @@ export async function purgeOrphans(context: Context, type: string, { dryRun = fa
     const ids: number[] = (await batch.where('id', '>', after).execute()).map(({ id }) => id)
     for (const thread of (await threadsById(context, ids)).values()) {
       if (thread.object) continue
-      if (!dryRun) await context.db.write((tx) => eraseThread(context, tx, thread.id))
+      if (!dryRun) await eraseThreadToEnd(context, thread.id)
       purged.push(thread.key)
     }
     after = ids.at(-1)
+    await nextTurn()
   }
   return purged
 }

@@ -1,13 +1,15 @@
+import { deleteInBatches } from '../../../platform/db/index.ts'
 import { DAY_MS } from '../../../platform/time.ts'
 import type { Context } from '../context.ts'
 
-const IPS_AT_ONCE = 2000
+const IPS_AT_ONCE = 500
 
 /** Deletes what has expired: the records that tell a repeat, unconfirmed comments and IP addresses. */
-export async function sweep({ db: { sql }, settings }: Context): Promise<void> {
+export async function sweep({ db, settings }: Context): Promise<void> {
+  const { sql } = db
   const now = Date.now()
-  await sql.deleteFrom('mh_submissions').where('expires_at', '<', now).execute()
-  await sql.deleteFrom('mh_sealed_comments').where('expires_at', '<', now).execute()
+  await deleteInBatches(db, 'mh_submissions', (row) => row('expires_at', '<', now))
+  await deleteInBatches(db, 'mh_sealed_comments', (row) => row('expires_at', '<', now))
 
   const old = sql
     .selectFrom('mh_comments')

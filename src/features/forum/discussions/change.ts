@@ -1,7 +1,7 @@
 import { logAction } from '../../../platform/action-log/index.ts'
 import { forbidden, MoothallError } from '../../../platform/errors/index.ts'
 import { isAdmin, type Viewer } from '../../../platform/viewer/index.ts'
-import { canModerateThread, editThread } from '../../comments/index.ts'
+import { canModerateThread, editThread, eraseThread } from '../../comments/index.ts'
 import type { Caller, Context } from '../context.ts'
 import { noSuchDiscussion, notAMember } from '../errors.ts'
 import { permissionsIn, requireModerator, siteForLog } from '../groups/access.ts'
@@ -9,7 +9,7 @@ import { findGroup } from '../groups/group.ts'
 import { type Discussion, discussionsById, findDiscussion } from './discussion.ts'
 import { mayRename, renameOwn } from './rename.ts'
 import { readTitle } from './start.ts'
-import { countInGroup, deleteDiscussion } from './store.ts'
+import { countInGroup } from './store.ts'
 
 /** What is left out stays as it is. */
 export interface DiscussionChanges {
@@ -73,7 +73,7 @@ export async function eraseDiscussion(context: Context, viewer: Viewer, id: numb
   const { discussion } = await findDiscussion(context, id, viewer)
   if (!isAdmin(viewer)) throw forbidden()
   await context.db.write(async (tx) => {
-    await deleteDiscussion(context, tx, discussion.threadId)
+    await eraseThread(context, tx, discussion.threadId)
     await logAction(tx, viewer.person, { action: 'discussion.erased', subject: discussion.title })
   })
   return discussion

@@ -2,7 +2,7 @@ import { sql } from 'kysely'
 import { unindexedNumber } from '../../../platform/db/index.ts'
 import { excerpt } from '../../../platform/markup/index.ts'
 import type { Viewer } from '../../../platform/viewer/index.ts'
-import { commentsById, type Face, facesFor, writerOf } from '../../comments/index.ts'
+import { commentsById, DeletedWriters, type Face, facesFor, writerOf } from '../../comments/index.ts'
 import type { Context } from '../context.ts'
 import { invalidCursor } from '../errors.ts'
 import { readableGroupIds, requireReader } from '../groups/access.ts'
@@ -61,10 +61,12 @@ async function present(context: Context, viewer: Viewer, rows: Row[]): Promise<D
   if (rows.length === 0) return []
   const recentOf = (row: Row): number[] => JSON.parse(row.recent_comment_ids)
   const openingIds = rows.map((row) => row.opening_comment_id ?? 0)
+  const deleted = await DeletedWriters.read(context.db.sql)
   const comments = await commentsById(context.db.sql, [...openingIds, ...rows.flatMap(recentOf)])
     .select(['id', 'thread_id', 'status', 'author_id', 'author_name', 'author_email'])
     .select(sql<string>`case when depth = 0 then substr(html, 1, 600) else '' end`.as('start'))
     .execute()
+  deleted.hideInRows(comments)
   const published = new Map(comments.filter(({ status }) => status === 'published').map((each) => [each.id, each]))
   const faceOf = await facesFor(context, context.db.sql, comments)
   const writerIds = new Map(comments.map(({ id, author_id }) => [id, author_id]))

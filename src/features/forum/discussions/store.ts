@@ -1,6 +1,6 @@
 import type { Tx } from '../../../platform/db/index.ts'
 import { cleanLine } from '../../../platform/markup/index.ts'
-import { createThread, eraseThread, MAX_TITLE_LENGTH } from '../../comments/index.ts'
+import { createThread, MAX_TITLE_LENGTH } from '../../comments/index.ts'
 import type { Context } from '../context.ts'
 import { forumSite } from '../settings.ts'
 import { DISCUSSION } from './discussion.ts'
@@ -36,10 +36,4 @@ export async function dropDiscussion(tx: Tx, threadId: number): Promise<void> {
   const own = tx.deleteFrom('mh_discussions').where('thread_id', '=', threadId)
   const row = await own.returning(['group_id', 'active_at']).executeTakeFirst()
   if (row && row.active_at !== null) await countInGroup(tx, row.group_id, -1)
-}
-
-/** Erases a discussion with its comments, for good. */
-export async function deleteDiscussion(context: Context, tx: Tx, threadId: number): Promise<void> {
-  await dropDiscussion(tx, threadId)
-  await eraseThread(context, tx, threadId)
 }

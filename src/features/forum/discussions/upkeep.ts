@@ -1,16 +1,18 @@
 import { sql as fragment } from 'kysely'
 import type { Sql, Tx } from '../../../platform/db/index.ts'
+import { notSubjectOf } from '../../../platform/jobs/index.ts'
 import {
   type CommentEvent,
   type CommentEvents,
   commentsById,
   commentsInThread,
+  eraseThread,
   touchThread,
 } from '../../comments/index.ts'
 import type { Context, ForumJobs } from '../context.ts'
 import { DISCUSSION } from './discussion.ts'
-import { countComment, refreshDiscussions } from './figures.ts'
-import { deleteDiscussion, dropDiscussion } from './store.ts'
+import { countComment, recount, recountSome } from './figures.ts'
+import { dropDiscussion } from './store.ts'
 
 const listedIn = (sql: Sql) =>
   sql
@@ -18,7 +20,7 @@ const listedIn = (sql: Sql) =>
     .select(({ fn }) => fn.countAll<number>().as('listed'))
     .where('active_at', 'is not', null)
 
-/** Erasing and merging are announced before they happen, so the figures are worked out afterwards. */
+/** Erasing is announced before it happens, so the figures are worked out afterwards. */
 async function refreshLater(context: Context, tx: Tx, threadIds: number[]): Promise<void> {
   if (threadIds.length === 0) return
   const discussions = tx.selectFrom('mh_discussions').select(['thread_id as threadId', 'group_id as groupId'])
@@ -28,13 +30,11 @@ async function refreshLater(context: Context, tx: Tx, threadIds: number[]): Prom
 
 export async function refresh(context: Context, tx: Tx, job: ForumJobs['forum.refresh']): Promise<void> {
   const { threadId, groupId } = job
-  if (await tx.selectFrom('mh_threads').select('id').where('id', '=', threadId).executeTakeFirst()) {
+  if (await tx.selectFrom('mh_discussions').select('id').where('thread_id', '=', threadId).executeTakeFirst()) {
     await touchThread(context, tx, threadId)
     const written = commentsInThread(tx, threadId).select('id').limit(1)
     // The title of a discussion whose comments are all erased goes with them.
-    return (await written.executeTakeFirst())
-      ? refreshDiscussions(context, tx, [threadId])
-      : deleteDiscussion(context, tx, threadId)
+    return (await written.executeTakeFirst()) ? recount(context, tx, threadId) : eraseThread(context, tx, threadId)
   }
   // The first update locks the group's row, so that the second counts all that others have committed.
   const group = tx.updateTable('mh_groups').where('id', '=', groupId)
@@ -54,6 +54,7 @@ export async function checkFigures({ db: { sql } }: Context): Promise<string[]> 
     .select('mh_discussions.id')
     .where('comment_count', '>', 0)
     .where('active_at', 'is', null)
+    .where(notSubjectOf('discussion.recount', 'thread_id'))
     .execute()
   return [
     ...groups.map(({ slug }) => `Group ${slug}: its count of discussions is wrong.`),
@@ -67,15 +68,17 @@ export const figureSteps = {
     if (thread.type === DISCUSSION) await countComment(tx, comment)
   },
   async recountDiscussion(context: Context, tx: Tx, { thread }: CommentEvent): Promise<void> {
-    if (thread.type === DISCUSSION) await refreshDiscussions(context, tx, [thread.id])
+    if (thread.type === DISCUSSION) await recount(context, tx, thread.id)
   },
   async recountAfterErasing(context: Context, tx: Tx, { commentIds }: CommentEvents['comment.erasing']): Promise<void> {
     const rows = await commentsById(tx, commentIds).select('thread_id').distinct().execute()
     const threadIds = rows.map((row) => row.thread_id)
     await refreshLater(context, tx, threadIds)
   },
-  async recountAfterMerging(context: Context, tx: Tx, merge: CommentEvents['thread.merging']): Promise<void> {
-    await dropDiscussion(tx, merge.fromId)
-    await refreshLater(context, tx, [merge.intoId])
-  },
+  dropErasedDiscussion: (_context: Context, tx: Tx, { id }: CommentEvents['thread.erasing']) => dropDiscussion(tx, id),
+  dropMergedDiscussion: (_context: Context, tx: Tx, { fromId }: CommentEvents['thread.merging']) =>
+    dropDiscussion(tx, fromId),
+  recountAfterMerging: (context: Context, tx: Tx, { intoId }: CommentEvents['thread.merged']) =>
+    refreshLater(context, tx, [intoId]),
+  recountSome,
 }

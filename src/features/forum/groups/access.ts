@@ -6,7 +6,7 @@ import type { Context } from '../context.ts'
 import { notAMember } from '../errors.ts'
 import { forumSite } from '../settings.ts'
 import type { MemberRole } from '../tables.ts'
-import type { Group, GroupQuery } from './group.ts'
+import { type Group, type GroupQuery, groupRows } from './group.ts'
 
 /** What one viewer may do in one group. */
 export interface GroupPermissions {
@@ -39,7 +39,7 @@ export function permissionsFor(
 /** The same rule as `canRead` above, as a subquery for lists. A test holds the two equal. */
 export function readableGroupIds(context: Context, viewer: Viewer): GroupQuery<{ id: number }> {
   const { sql } = context.db
-  const groups = sql.selectFrom('mh_groups').select('id')
+  const groups = groupRows(sql).select('id')
   if (isAdmin(viewer)) return groups
   const person = trustedPerson(viewer)
   if (!person) return groups.where('private', '=', false)
@@ -74,12 +74,7 @@ export async function permissionsIn(context: Context, viewer: Viewer, group: Gro
 }
 
 /** Holds for the thread of a discussion that the viewer may not read. */
-export function inUnreadableGroup(
-  context: Context,
-  viewer: Viewer,
-  threadId: Expression<number>,
-): Expression<SqlBool> | undefined {
-  if (isAdmin(viewer)) return undefined
+export function inUnreadableGroup(context: Context, viewer: Viewer, threadId: Expression<number>): Expression<SqlBool> {
   const discussion = context.db.sql.selectFrom('mh_discussions').select('id').where('thread_id', '=', threadId)
   return expressionBuilder().exists(discussion.where('group_id', 'not in', readableGroupIds(context, viewer)))
 }

@@ -3,7 +3,6 @@ import type { Tx } from '../../../platform/db/index.ts'
 import { MoothallError } from '../../../platform/errors/index.ts'
 import type { Person } from '../../../platform/viewer/index.ts'
 import type { Context } from '../context.ts'
-import { deleteDiscussion } from '../discussions/store.ts'
 import { noSuchGroup } from '../errors.ts'
 import { readLine, withoutAccents } from '../fields.ts'
 import { type Group, groupBySlug, groupsById, toGroup } from './group.ts'
@@ -97,9 +96,6 @@ export function createGroup(context: Context, details: GroupDetails, by?: Person
   })
 }
 
-const threadsIn = (tx: Tx, { id }: Group) =>
-  tx.selectFrom('mh_discussions').select('thread_id').where('group_id', '=', id)
-
 export function changeGroup(context: Context, { id }: Group, changes: GroupChanges, by?: Person): Promise<Group> {
   const given = Object.fromEntries(Object.entries(changes).filter(([, value]) => value !== undefined))
   return context.db.write(async (tx) => {
@@ -110,10 +106,7 @@ export function changeGroup(context: Context, { id }: Group, changes: GroupChang
     if (columns.slug !== before.slug)
       await tx.insertInto('mh_group_former_slugs').values({ slug: before.slug, group_id: id }).execute()
     // Cached pages show whether a comment takes replies.
-    if (columns.nested !== before.nested) {
-      const threads = tx.updateTable('mh_threads').where('id', 'in', threadsIn(tx, before))
-      await threads.set((thread) => ({ version: thread('version', '+', 1) })).execute()
-    }
+    if (columns.nested !== before.nested) await context.longWork.start(tx, 'group.refresh', id, { after: 0 })
     const own = tx.updateTable('mh_groups').where('id', '=', id)
     const group = toGroup(await own.set(columns).returningAll().executeTakeFirstOrThrow())
     await logAction(tx, by, { action: 'group.changed', subject: group.name, path: `/groups/${group.slug}` })
@@ -121,11 +114,18 @@ export function changeGroup(context: Context, { id }: Group, changes: GroupChang
   })
 }
 
-/** Erases the group with all its discussions. */
-export function deleteGroup(context: Context, group: Group, by?: Person): Promise<void> {
+/** Erases the group with all its discussions. A large one is hidden at once, and erased in steps. */
+export function deleteGroup(context: Context, { id, name }: Group, by?: Person): Promise<void> {
   return context.db.write(async (tx) => {
-    for (const { thread_id } of await threadsIn(tx, group).execute()) await deleteDiscussion(context, tx, thread_id)
-    await tx.deleteFrom('mh_groups').where('id', '=', group.id).execute()
-    await logAction(tx, by, { action: 'group.deleted', subject: group.name })
+    await context.db.lock(tx, 'groups')
+    await context.longWork.start(tx, 'group.erase', id, {})
+    // Its slugs are free at once. No other can hold a space.
+    await tx
+      .updateTable('mh_groups')
+      .set({ slug: `erased ${id}` })
+      .where('id', '=', id)
+      .execute()
+    await tx.deleteFrom('mh_group_former_slugs').where('group_id', '=', id).execute()
+    await logAction(tx, by, { action: 'group.deleted', subject: name })
   })
 }

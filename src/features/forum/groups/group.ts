@@ -1,5 +1,6 @@
-import type { Selectable, SelectQueryBuilder } from 'kysely'
+import type { Expression, Selectable, SelectQueryBuilder, SqlBool } from 'kysely'
 import type { Sql, Tables } from '../../../platform/db/index.ts'
+import { notSubjectOf } from '../../../platform/jobs/index.ts'
 import type { Context } from '../context.ts'
 import { noSuchGroup } from '../errors.ts'
 
@@ -20,6 +21,12 @@ export interface Group {
 
 export type GroupQuery<Row = object> = SelectQueryBuilder<Tables, 'mh_groups', Row>
 
+/** Holds unless the group whose id is in `column` is being erased. */
+export const notErased = (column: string): Expression<SqlBool> => notSubjectOf('group.erase', column)
+
+/** Every query for groups starts here. */
+export const groupRows = (sql: Sql): GroupQuery => sql.selectFrom('mh_groups').where(notErased('mh_groups.id'))
+
 export function toGroup({ discussion_count, created_at, ...row }: Selectable<Tables['mh_groups']>): Group {
   return { ...row, discussionCount: discussion_count, createdAt: new Date(created_at) }
 }
@@ -29,14 +36,14 @@ export function inListOrder(a: Group, b: Group): number {
 }
 
 export async function allGroups(sql: Sql): Promise<Group[]> {
-  return (await sql.selectFrom('mh_groups').selectAll().execute()).map(toGroup).sort(inListOrder)
+  return (await groupRows(sql).selectAll().execute()).map(toGroup).sort(inListOrder)
 }
 
 /** A former slug finds its group too, so that old links and the old mail address keep working. */
 export function withSlug(sql: Sql, typed: string): GroupQuery {
   const slug = typed.toLowerCase()
   const formerly = sql.selectFrom('mh_group_former_slugs').select('group_id').where('slug', '=', slug)
-  return sql.selectFrom('mh_groups').where((group) => group('slug', '=', slug).or('id', '=', formerly))
+  return groupRows(sql).where((group) => group('slug', '=', slug).or('id', '=', formerly))
 }
 
 export async function groupBySlug(sql: Sql, slug: string): Promise<Group | undefined> {
@@ -52,7 +59,7 @@ export async function formerSlugsOf(sql: Sql, { id }: Group): Promise<string[]> 
 export async function groupsById(sql: Sql, ids: readonly number[]): Promise<Map<number, Group>> {
   if (ids.length === 0) return new Map()
   const distinct = [...new Set(ids)]
-  const rows = await sql.selectFrom('mh_groups').selectAll().where('id', 'in', distinct).execute()
+  const rows = await groupRows(sql).selectAll().where('id', 'in', distinct).execute()
   return new Map(rows.map((row) => [row.id, toGroup(row)]))
 }
 

@@ -2,7 +2,7 @@ import { logAction } from '../../../platform/action-log/index.ts'
 import type { Tx } from '../../../platform/db/index.ts'
 import { forbidden, MoothallError } from '../../../platform/errors/index.ts'
 import { isAdmin, type Person, requirePerson, signedInPerson, type Viewer } from '../../../platform/viewer/index.ts'
-import { touchThreadsOfWriter } from '../../comments/index.ts'
+import { refreshThreadsOfWriter } from '../../comments/index.ts'
 import { findPerson } from '../../people/index.ts'
 import type { Caller, Context } from '../context.ts'
 import { readLine } from '../fields.ts'
@@ -39,7 +39,7 @@ export async function admit(context: Context, tx: Tx, group: Group, person: Pers
     .execute()
   await takeInvitations(tx, group, person)
   // Cached pages show a moderator's badge.
-  if ((before === 'moderator') !== (role === 'moderator')) await touchThreadsOfWriter(tx, person.id)
+  if ((before === 'moderator') !== (role === 'moderator')) await refreshThreadsOfWriter(context, tx, { person })
   if (joins) await context.events.record(tx, 'group.joined', { group, person })
 }
 
@@ -48,7 +48,7 @@ export async function dismiss(context: Context, tx: Tx, group: Group, person: Pe
   const before = await lockedRole(context, tx, group, person)
   await tx.deleteFrom('mh_group_members').where('group_id', '=', group.id).where('person_id', '=', person.id).execute()
   await takeInvitations(tx, group, person)
-  if (before === 'moderator') await touchThreadsOfWriter(tx, person.id)
+  if (before === 'moderator') await refreshThreadsOfWriter(context, tx, { person })
   if (hasJoined(before)) await context.events.record(tx, 'group.left', { group, person })
 }
 

@@ -5,6 +5,7 @@ import {
   authorIdOf,
   COMMENT_ROWS,
   type Comment,
+  DeletedWriters,
   type Face,
   facesFor,
   isPublished,
@@ -97,14 +98,17 @@ export async function listNotices(
   let query = noticesFor(context, viewer).innerJoin('mh_threads as thread', 'thread.id', 'comment.thread_id')
   if (!all) query = query.where('unread', '=', true)
   if (cursor) query = query.where('comment_id', '<', cursor)
+  const deleted = await DeletedWriters.read(context.db.sql)
   const rows = await query
+    .where(deleted.notErased('author_id'))
     .select(['comment_id', 'kind', 'unread', 'html', 'comment.created_at', 'discussion.id', 'title'])
     .select(['author_id', 'author_name', 'author_email'])
     .orderBy('comment_id', 'desc')
     .limit(PAGE_SIZE + 1)
     .execute()
-  const faceOf = await facesFor(context, context.db.sql, rows)
-  const notices = rows.slice(0, PAGE_SIZE).map((row) => ({
+  const shown = deleted.hideInRows(rows.slice(0, PAGE_SIZE))
+  const faceOf = await facesFor(context, context.db.sql, shown)
+  const notices = shown.map((row) => ({
     commentId: row.comment_id,
     url: permalink(context, row.comment_id),
     kind: row.kind,
@@ -114,7 +118,7 @@ export async function listNotices(
     createdAt: new Date(row.created_at),
     discussion: { id: row.id, title: row.title ?? '' },
   }))
-  return { notices, next: rows.length > PAGE_SIZE ? (notices.at(-1)?.commentId ?? null) : null }
+  return { notices, next: rows.length > PAGE_SIZE ? (rows[PAGE_SIZE - 1]?.comment_id ?? null) : null }
 }
 
 /** All of them, those up to one comment, or those of some comments. */

@@ -6,9 +6,12 @@ import { announce } from '../mail/fan-out.ts'
 import { mergeSubscriptions } from '../mail/subscriptions.ts'
 import { type Merge, mergeGaps } from './marks.ts'
 import { addNotices } from './notices.ts'
+import { noticesKeptSince } from './prune.ts'
 
+export { eraseSomeOfGroup, refreshSomeOfGroup } from '../groups/long-work.ts'
 export { threadBelowOpening } from '../mail/send.ts'
 export { followOwnDiscussion, unsubscribeLeaver } from '../mail/subscriptions.ts'
+export { forgetReading } from '../people.ts'
 export { decorateComments } from './decorate.ts'
 
 export async function noteWhatItAnswers(_context: Context, tx: Tx, event: DraftEvent): Promise<void> {
@@ -29,6 +32,8 @@ export async function tellOfComment(context: Context, tx: Tx, { comment, thread 
 export async function tellOfNewMentions(context: Context, tx: Tx, { comment, thread }: CommentEvent): Promise<void> {
   const discussion = discussionOf(thread)
   if (!discussion || comment.status !== 'published' || !comment.publishedVersion) return
+  // Its notices may have been pruned, and those whom it mentions would be told a second time.
+  if (comment.createdAt.getTime() < noticesKeptSince(context)) return
   const told = await addNotices(context, tx, comment, discussion, { byEdit: true })
   if (told.length === 0) return
   const approval = tx.selectFrom('mh_approvals').selectAll().where('comment_id', '=', comment.id)

@@ -3,6 +3,7 @@ import { checkbox, routesOf } from '../../../http/index.ts'
 import { signedInPerson } from '../../../platform/viewer/index.ts'
 import { type Call, operation, route } from '../context.ts'
 import { deletePerson, editProfile, personalData } from '../index.ts'
+import { jsonStream } from '../json-stream.ts'
 import { signOutBrowser } from './credentials.ts'
 import { showTab, tabForm } from './pages.ts'
 import { accountSchema } from './schemas.ts'
@@ -59,7 +60,7 @@ export const profileRoutes = routesOf(
       responses: { 200: z.looseObject({ profile: accountSchema }) },
     },
     async handle({ context, viewer, headers }) {
-      const json = JSON.stringify(await personalData(context, signedInPerson(viewer)), null, 2)
+      const json = jsonStream(await personalData(context, signedInPerson(viewer)))
       headers.set('content-disposition', 'attachment; filename="my-data.json"')
       return new Response(json, { headers: { 'content-type': 'application/json' } })
     },

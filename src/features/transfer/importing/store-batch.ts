@@ -1,5 +1,5 @@
 import type { Sql, Tx } from '../../../platform/db/index.ts'
-import { ancestorIds, placeComment, touchThread } from '../../comments/index.ts'
+import { ancestorIds, lockThreads, placeComment, touchThread } from '../../comments/index.ts'
 import type { Context } from '../context.ts'
 import { insertRows } from '../insert-rows.ts'
 import type { Values } from './comment-row.ts'
@@ -124,6 +124,7 @@ export async function storeBatch(
   const replies = new Map<number, Counts>()
   const versions = new Map<number, number>()
 
+  await lockThreads(context, tx, [...threads.keys()])
   for (const [threadId, comments] of threads) {
     const { version } = await touchThread(context, tx, threadId, comments.filter(isPublished).length)
     versions.set(threadId, version)

@@ -1,6 +1,7 @@
+import { sql } from 'kysely'
 import { counter, type Migration, required } from './column-types.ts'
 
-/** Work that has begun, and goes on in steps. */
+/** Work that has begun and goes on in steps, and indexes for what is erased with a person. */
 export const longWork: Migration = {
   name: 'long-work',
   async up(schema) {
@@ -12,5 +13,11 @@ export const longWork: Migration = {
       .addColumn('restarts', 'integer', counter)
       .addPrimaryKeyConstraint('mh_long_work_key', ['kind', 'subject'])
       .execute()
+    for (const [name, table, column] of [
+      ['mh_followers_by_person', 'mh_followers', 'person_id'],
+      ['mh_actions_by_path', 'mh_actions', 'path'],
+    ] as const) {
+      await schema.createIndex(name).on(table).column(column).where(sql.ref(column), 'is not', null).execute()
+    }
   },
 }
