@@ -8,13 +8,13 @@ const LAST_CHUNK = Buffer.from('0\r\n\r\n')
 /** Shared, since each read is dealt with before the next. */
 const READ_BUFFER = Buffer.alloc(1 << 20)
 
-/** A request as bytes. With `json` it is a POST. */
-export function request(path, { headers = {}, json } = {}) {
+/** A request as bytes. With `json` it is a POST, unless a method is given. */
+export function request(path, { headers = {}, json, method = json ? 'POST' : 'GET' } = {}) {
   const body = json ? JSON.stringify(json) : ''
   const all = { host: LOOPBACK, ...headers }
   if (json) Object.assign(all, { 'content-type': 'application/json', 'content-length': Buffer.byteLength(body) })
   const lines = Object.entries(all).map(([name, value]) => `${name}: ${value}\r\n`)
-  return Buffer.from(`${json ? 'POST' : 'GET'} ${path} HTTP/1.1\r\n${lines.join('')}\r\n${body}`)
+  return Buffer.from(`${method} ${path} HTTP/1.1\r\n${lines.join('')}\r\n${body}`)
 }
 
 /** The body, once the last chunk is there. */
