@@ -62,7 +62,7 @@ export async function openPlatform(
   const tokens = new Tokens(settings.secret ?? loadSecret(settings.data), settings.previousSecrets)
   const db = await openDatabase(settings, log)
   const jobs = new Jobs(db, log)
-  const mailer = new Mailer({ settings, url, jobs, templates, log, mayLeave })
+  const mailer = new Mailer({ settings, url, db, tokens, catalogue, jobs, templates, log, mayLeave })
   const limits = new RateLimits(db, tokens, settings)
   jobs.addChore(() => limits.sweep())
 

@@ -112,5 +112,6 @@ export const rows = {
   ...pageAndApi(STAFF, 'DELETE /blocklists/:id'),
   'POST /admin/blocklists/upload': { allow: STAFF, request: { form: { kind: 'word', values: 'pills' } } },
   ...pageAndApi(ADMINS, 'GET /outbox'),
+  ...pageAndApi(ADMINS, 'POST /outbox/resume'),
   ...pageAndApi(ADMINS, 'POST /outbox', () => ({ action: 'retry' })),
 }

@@ -24,7 +24,7 @@ async function tryWriting({ db, settings }: Context): Promise<Finding> {
   }
 }
 
-async function examineOutbox({ db, url }: Context): Promise<Finding[]> {
+async function examineOutbox({ db, url, mailer }: Context): Promise<Finding[]> {
   const jobs = db.sql.selectFrom('mh_jobs').select('last_error').orderBy('id', 'desc').limit(1)
   const failed = await jobs.where('run_at', 'is', null).executeTakeFirst()
   const overdue = await jobs.where('run_at', '<', Date.now() - OVERDUE_MS).executeTakeFirst()
@@ -34,7 +34,8 @@ async function examineOutbox({ db, url }: Context): Promise<Finding[]> {
     const advice = `Retry or discard it at ${url}/admin/outbox.`
     findings.push({ check: 'database', status: 'warning', message, advice })
   }
-  if (overdue) {
+  // Paused mail is late too, and has a finding of its own.
+  if (overdue && !(await mailer.pause.current())) {
     const message = 'The outbox holds work that has been due for over ten minutes.'
     findings.push({ check: 'database', status: 'warning', message, advice: 'Keep "moothall serve" running.' })
   }

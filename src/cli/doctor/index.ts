@@ -4,7 +4,7 @@ import { describeError, systemCode } from '../../platform/errors/index.ts'
 import { examineAddress } from './address.ts'
 import { examineDatabase } from './database.ts'
 import type { Finding } from './finding.ts'
-import { examineMail } from './mail.ts'
+import { examineMail, examineMailPause } from './mail.ts'
 import { examineMailboxes } from './mailboxes.ts'
 import { examineRunningServer } from './running-server.ts'
 import { examineStorage } from './storage.ts'
@@ -12,7 +12,7 @@ import { examineStorage } from './storage.ts'
 export type { Finding } from './finding.ts'
 
 const ORDER: Finding['check'][] = ['settings', 'database', 'storage', 'mailboxes', 'mail', 'address']
-const INSTANCE_CHECKS = [examineDatabase, examineStorage, examineMailboxes, examineRunningServer]
+const INSTANCE_CHECKS = [examineDatabase, examineStorage, examineMailboxes, examineMailPause, examineRunningServer]
 const AT_FAULT: Record<string, Finding['check']> = { invalid_settings: 'settings', data_folder_unusable: 'storage' }
 
 /** Our own errors carry their remedy. */
@@ -20,16 +20,20 @@ function failureToOpen(error: unknown): Finding {
   return { check: AT_FAULT[systemCode(error) ?? ''] ?? 'database', status: 'problem', message: describeError(error) }
 }
 
-async function examineInstance(options: unknown): Promise<Finding[]> {
+async function examineInstance(options: unknown, settings: Settings): Promise<Finding[]> {
   let context: Context
   try {
     context = await openInstance(options)
   } catch (error) {
     const skipped = 'Storage and mailboxes were not checked, since the installation does not open.'
-    return [failureToOpen(error), { check: 'mailboxes', status: 'warning', message: skipped }]
+    return [
+      failureToOpen(error),
+      { check: 'mailboxes', status: 'warning', message: skipped },
+      ...(await examineMail(settings)),
+    ]
   }
   try {
-    const findings: Finding[] = []
+    const findings = await examineMail(settings, context)
     for (const check of INSTANCE_CHECKS) findings.push(...(await check(context)))
     return findings
   } finally {
@@ -47,6 +51,6 @@ export async function examine(readOptions: () => Promise<unknown>): Promise<Find
   } catch (error) {
     return [failureToOpen(error)]
   }
-  const findings = await Promise.all([examineMail(settings), examineAddress(settings), examineInstance(options)])
+  const findings = await Promise.all([examineAddress(settings), examineInstance(options, settings)])
   return findings.flat().sort((a, b) => ORDER.indexOf(a.check) - ORDER.indexOf(b.check))
 }

@@ -17,6 +17,18 @@ export function countGivenUp({ db }: Context): Promise<number> {
   return countUpTo(db.sql, db.sql.selectFrom('mh_jobs').select('id').where('run_at', 'is', null))
 }
 
+/** Why no mail goes out, if that is so. */
+export async function mailPauseOf({ mailer }: Context) {
+  const pause = await mailer.pause.current()
+  if (!pause) return null
+  return {
+    cause: pause.cause,
+    error: pause.reason,
+    since: new Date(pause.since),
+    nextAttemptAt: new Date(pause.retryAt),
+  }
+}
+
 /** The jobs that have failed at least once, newest first. */
 export async function listFailedJobs(
   context: Context,

@@ -40,9 +40,12 @@ export class GiveUp extends Error {}
 /** Thrown by a handler to run later without using up an attempt. */
 export class Postpone extends Error {
   readonly delayMs: number
+  /** Shown to admins as the job's last error. */
+  readonly reason: string | undefined
 
-  constructor(delayMs: number) {
+  constructor(delayMs: number, reason?: string) {
     super('postponed')
     this.delayMs = delayMs
+    this.reason = reason
   }
 }

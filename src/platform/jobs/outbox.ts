@@ -93,7 +93,8 @@ export async function finish(sql: Sql, job: Job): Promise<boolean> {
 /** Tells whether the job will be tried again. */
 export async function recordFailure(sql: Sql, job: Job, error: unknown): Promise<boolean> {
   if (error instanceof Postpone) {
-    await updateClaimed(sql, job, { run_at: Date.now() + error.delayMs, attempts: job.attempts - 1 })
+    const { delayMs, reason: last_error = job.last_error } = error
+    await updateClaimed(sql, job, { run_at: Date.now() + delayMs, attempts: job.attempts - 1, last_error })
     return true
   }
   const again = !(error instanceof GiveUp) && job.attempts < MAX_ATTEMPTS

@@ -27,3 +27,8 @@ export const emailAddress = z.string().transform((text, check) => {
 export function mailboxOf(address: string): string {
   return address.toLowerCase().replace(/\+[^@]*@/, '@')
 }
+
+/** The address in `Name <address>`, or the text itself if it has no name. */
+export function senderAddress(sender: string): string {
+  return /<([^<>]*)>$/.exec(sender)?.[1] ?? sender
+}

@@ -1,15 +1,20 @@
 import { randomUUID } from 'node:crypto'
 import { join } from 'node:path'
 import type { Logger, SettingsOf } from '../config/index.ts'
-import type { Tx } from '../db/index.ts'
+import type { Database, Tx } from '../db/index.ts'
+import type { Catalogue } from '../i18n/index.ts'
 import { JOBS_AT_ONCE, type Jobs } from '../jobs/index.ts'
 import { cleanLine } from '../markup/index.ts'
 import type { Templates } from '../templates/index.ts'
+import type { Tokens } from '../tokens/index.ts'
+import { senderAddress } from './address.ts'
 import { BULK_MAIL, URGENT_MAIL } from './lanes.ts'
 import type { Envelope, Mail } from './mail.ts'
+import { MailPause } from './pause.ts'
 import type { mailSettings } from './settings.ts'
+import { smtpTransport } from './smtp.ts'
 import { connectionsFor } from './smtp-address.ts'
-import { folderTransport, smtpTransport, type Transport } from './transports.ts'
+import { folderTransport, type Transport } from './transports.ts'
 
 const MAX_SUBJECT_LENGTH = 250
 /** RFC 3834, and Exchange's own header: no program should answer our mail. */
@@ -18,6 +23,9 @@ const AUTOMATIC = { 'Auto-Submitted': 'auto-generated', 'X-Auto-Response-Suppres
 interface Parts {
   settings: SettingsOf<typeof mailSettings> & { data: string }
   url: string
+  db: Database
+  tokens: Tokens
+  catalogue: Catalogue
   jobs: Jobs
   templates: Templates
   log: Logger
@@ -28,6 +36,7 @@ interface Parts {
 type UrgentMail = Mail & { expiresAt?: number }
 
 export class Mailer {
+  readonly pause: MailPause
   readonly #parts: Parts
   readonly #domain: string
   readonly #connections: number
@@ -37,12 +46,17 @@ export class Mailer {
     this.#parts = parts
     const { hostname } = new URL(parts.url)
     this.#domain = /^[\d.]+$|:/.test(hostname) ? 'localhost' : hostname
-    const { jobs, settings } = parts
+    const { jobs, settings, catalogue } = parts
     const { smtp, send, connections } = settings.mail
     this.#connections = smtp && !send ? connectionsFor({ smtp, connections }) : (connections ?? JOBS_AT_ONCE)
+    this.pause = new MailPause({
+      ...parts,
+      settings: [send ? 'send' : smtp, this.from],
+      remedyFor: (cause) => catalogue.translator('en')(`mail.pause.${cause}`),
+    })
     // Both lanes use one pool of connections, which bulk mail never fills.
-    jobs.addLane(URGENT_MAIL, () => this.#connections)
-    jobs.addLane(BULK_MAIL, () => Math.max(this.#connections - 1, 1))
+    jobs.addLane(URGENT_MAIL, () => this.pause.room(this.#connections))
+    jobs.addLane(BULK_MAIL, () => this.pause.room(Math.max(this.#connections - 1, 1)))
     jobs.handle(URGENT_MAIL, (mail: UrgentMail) => this.#deliverUrgent(mail))
     jobs.handle(BULK_MAIL, (mail: Mail) => this.deliver(mail))
   }
@@ -53,7 +67,7 @@ export class Mailer {
 
   /** Our own address under someone's name, which cannot be made to look like another address. */
   fromAs(name: string): string {
-    return `"${cleanLine(name.replace(/["\\<>@]/g, ' '), 100)}" <${/<(.*)>/.exec(this.from)?.[1] ?? this.from}>`
+    return `"${cleanLine(name.replace(/["\\<>@]/g, ' '), 100)}" <${senderAddress(this.from)}>`
   }
 
   messageId(unique: string = randomUUID()): string {
@@ -94,7 +108,8 @@ export class Mailer {
   async deliver(mail: Mail): Promise<void> {
     if ((await this.#parts.mayLeave?.(mail)) === false) return
     this.#transport ??= this.#openTransport()
-    await (await this.#transport).send(mail)
+    const transport = await this.#transport
+    await this.pause.guard(mail.to, () => transport.send(mail))
   }
 
   async close(): Promise<void> {
@@ -107,9 +122,10 @@ export class Mailer {
   }
 
   async #openTransport(): Promise<Transport> {
-    const { settings, url, log } = this.#parts
+    const { settings, url, log, db, tokens } = this.#parts
     const { send, smtp } = settings.mail
     if (send) return { send: async (mail) => send(mail) }
-    return smtp ? smtpTransport(smtp, this.#connections) : folderTransport(join(settings.data, 'mail'), url, log)
+    if (!smtp) return folderTransport(join(settings.data, 'mail'), url, log)
+    return smtpTransport({ smtp, url, from: this.from, connections: this.#connections, store: { sql: db.sql, tokens } })
   }
 }

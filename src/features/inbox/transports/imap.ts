@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises'
 import type { ImapFlow, ImapFlowError, MailboxObject } from 'imapflow'
-import { accessToken, forgetAccessToken } from './oauth.ts'
+import { accessToken, forgetAccessToken } from '../../../platform/oauth/index.ts'
 import { TIMEOUT_MS, type Transport, type TransportOptions, type Waiting } from './transport.ts'
 import { archiveIsSource, isSameFolder, type Server } from './uri.ts'
 

@@ -2,8 +2,9 @@ import { isAbsolute } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { nearestName } from '../../../platform/config/index.ts'
 import type { MoothallError } from '../../../platform/errors/index.ts'
-import { type OAuth, oauthOf } from './oauth.ts'
-import { invalidUri, isLoopback } from './transport.ts'
+import { isLoopback, OAUTH_OPTIONS, type OAuth } from '../../../platform/oauth/index.ts'
+import { oauthOf } from './oauth.ts'
+import { invalidUri } from './transport.ts'
 
 export interface Server {
   transport: 'imap' | 'pop3'
@@ -34,7 +35,7 @@ const SCHEME = /^(?:(imap|pop3)(s|\+ssl|\+tls)?|(gmail|office365)(?:\+ssl)?)$/
 const PORTS = { imap: { tls: 993, plain: 143 }, pop3: { tls: 995, plain: 110 } }
 const POP3_OPTIONS = ['delete', 'ca', 'plaintext']
 const IMAP_OPTIONS = [...POP3_OPTIONS, 'folder', 'archive', 'idle']
-const OAUTH_OPTIONS = [...IMAP_OPTIONS, 'client_id', 'client_secret', 'refresh_token', 'tenant_id', 'token_url']
+const PROVIDER_OPTIONS = [...IMAP_OPTIONS, ...OAUTH_OPTIONS]
 const SECRET_OPTIONS = ['client_secret', 'refresh_token']
 const RECEIVER_OPTIONS = ['token_url', 'plaintext', 'ca']
 const ENCODING_ADVICE = 'In the user and password, write / ? # % as %2F %3F %23 %25.'
@@ -42,7 +43,7 @@ const ENCODING_ADVICE = 'In the user and password, write / ? # % as %2F %3F %23 
 function checkOptions(url: URL, known: string[]): void {
   for (const name of url.searchParams.keys()) {
     if (known.includes(name)) continue
-    const advice = OAUTH_OPTIONS.includes(name)
+    const advice = PROVIDER_OPTIONS.includes(name)
       ? `${url.protocol}// has no option "${name}".`
       : `One of its options is unknown. Did you mean "${nearestName(name, known)}"?`
     throw invalidUri(advice)
@@ -93,7 +94,7 @@ function serverOf(url: URL, [, protocol, suffix, provider]: RegExpExecArray): Se
     const folder = transport === 'imap' && url.pathname.length > 1 ? ', and name a folder by adding ?folder=Name' : ''
     throw invalidUri(`Write it as ${url.protocol}//user:password@host${folder}. ${ENCODING_ADVICE}`)
   }
-  checkOptions(url, provider ? OAUTH_OPTIONS : transport === 'imap' ? IMAP_OPTIONS : POP3_OPTIONS)
+  checkOptions(url, provider ? PROVIDER_OPTIONS : transport === 'imap' ? IMAP_OPTIONS : POP3_OPTIONS)
   const host = url.hostname.replace(/^\[|\]$/g, '').toLowerCase()
   const chosen = provider || suffix === 's' || suffix === '+ssl' ? 'tls' : suffix && 'starttls'
   const plaintext = switchOf(url, 'plaintext', !chosen && isLoopback(host))

@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { adminDone, adminPage } from '../../../http/admin/index.ts'
 import { instant, optional, routesOf, wholeNumber } from '../../../http/index.ts'
 import { operation } from '../context.ts'
-import { countGivenUp, listFailedJobs, settleJobs } from '../failed-jobs.ts'
+import { countGivenUp, listFailedJobs, mailPauseOf, settleJobs } from '../failed-jobs.ts'
 import { adminApi } from './admin-api.ts'
 
 const PAGE = '/admin/outbox'
@@ -17,12 +17,25 @@ const jobJson = z.object({
   nextAttemptAt: instant.nullable().describe('Null once it has been given up.'),
 })
 const countJson = z.object({ count: z.int() })
-const listJson = z.object({ jobs: z.array(jobJson), next: z.int().nullable() })
+const pauseJson = z.object({
+  cause: z.enum(['connection', 'login', 'sender', 'quota']),
+  error: z.string(),
+  since: instant,
+  nextAttemptAt: instant,
+})
+const listJson = z.object({
+  jobs: z.array(jobJson),
+  next: z.int().nullable(),
+  mailPause: pauseJson.nullable().describe('Set while the mail server takes no mail.'),
+})
 
 const list = operation({
   access: 'admin',
   input: z.object({ cursor: optional(wholeNumber) }),
-  run: ({ context }, { cursor }) => listFailedJobs(context, cursor),
+  run: async ({ context }, { cursor }) => ({
+    ...(await listFailedJobs(context, cursor)),
+    mailPause: await mailPauseOf(context),
+  }),
   api: adminApi('GET', '/outbox', 'List the jobs that have failed', listJson),
   page: {
     path: PAGE,
@@ -42,4 +55,11 @@ const retryOrDiscard = operation({
   },
 })
 
-export const outboxRoutes = routesOf(list, retryOrDiscard)
+const resumeMail = operation({
+  access: 'admin',
+  run: ({ context }) => context.mailer.pause.lift(),
+  api: { method: 'POST', path: '/api/v1/admin/outbox/resume', summary: 'Try paused mail again now' },
+  form: { path: `${PAGE}/resume`, done: (call) => adminDone(call, PAGE, call.t('mail.pause.resumed')) },
+})
+
+export const outboxRoutes = routesOf(list, retryOrDiscard, resumeMail)

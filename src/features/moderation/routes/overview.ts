@@ -4,7 +4,7 @@ import { instant, optional, routesOf } from '../../../http/index.ts'
 import { isAdmin } from '../../../platform/viewer/index.ts'
 import { recentActivity } from '../activity.ts'
 import { operation } from '../context.ts'
-import { countGivenUp } from '../failed-jobs.ts'
+import { countGivenUp, mailPauseOf } from '../failed-jobs.ts'
 import { listActions } from '../log.ts'
 import { countWaiting } from '../queue.ts'
 import { adminApi } from './admin-api.ts'
@@ -35,6 +35,7 @@ const overview = operation({
         held: shortCount(waiting.pending),
         reported: shortCount(waiting.reported),
         failed: isAdmin(call.viewer) ? shortCount(await countGivenUp(call.context)) : undefined,
+        mailPause: isAdmin(call.viewer) ? await mailPauseOf(call.context) : undefined,
         chart: chartOf(activity),
         entries: entries.slice(0, RECENT_ACTIONS).map((entry) => inWords(call, entry)),
         filter,
