@@ -13,6 +13,7 @@ import { sendInvitation, tellDecision, tellModerators } from './mail/membership-
 import { sendComment } from './mail/send.ts'
 import { forgetInvitations, forumOfPerson } from './people.ts'
 import { countUnreadNotices } from './reading/notices.ts'
+import { pruneNotices } from './reading/prune.ts'
 import * as readingSteps from './reading/steps.ts'
 import { discussionsSection, groupsSection } from './routes/admin.ts'
 import { composeRoutes } from './routes/compose.ts'
@@ -57,7 +58,7 @@ export const forum = {
     'forum.declined': bulkMail(tellDecision('declined')),
     'forum.invited': bulkMail(sendInvitation),
   },
-  chores: [queueDigests, ({ db }) => dropExpiredInvitations(db.sql)],
+  chores: [queueDigests, pruneNotices, ({ db }) => dropExpiredInvitations(db.sql)],
   check: checkFigures,
   onOpen(context) {
     if (context.sites.find(forumSite(context))) return keepOnForumSite(context)
