@@ -1,4 +1,4 @@
-import { addFiles, fetchToken, post, reasonFor, refreshPreview, send } from './composer.ts'
+import { fetchToken, post, reasonFor, refreshPreview, send } from './composer.ts'
 import { Drafts, keyOf } from './drafts.ts'
 import { Forms, POST_FORM } from './forms.ts'
 import { depthOf, extend, itemIn, parse, place, reveal, say, showCount } from './items.ts'
@@ -8,6 +8,7 @@ import { ignoreSecondTaps } from './second-tap.ts'
 import { ask, Problem } from './server.ts'
 import { signIn, signOut } from './session.ts'
 import { aboutPage, attributesOf, languageOf, type Params, targetOf } from './target.ts'
+import { withFiles } from './with-files.ts'
 
 const idOf = (item?: Element): string => item?.id.replace('comment-', '') ?? ''
 const postFormOf = (event: Event): HTMLFormElement | null => (event.target as Element).closest(POST_FORM)
@@ -60,7 +61,7 @@ export class Box {
     box.addEventListener('keydown', (event) => {
       if (event.key === 'Enter' && (event.ctrlKey || event.metaKey)) postFormOf(event)?.requestSubmit()
     })
-    for (const name of ['paste', 'drop', 'dragover'] as const) box.addEventListener(name, addFiles)
+    if (box.querySelector('[type=file]')) withFiles((module) => module.takePastedFiles(box))
 
     localiseTimes(box)
   }
@@ -155,12 +156,12 @@ export class Box {
   }
 
   async #showNews(): Promise<void> {
-    const { items, ancestors, overflow, heading } = this.news.take()
+    const { html, ancestors, overflow, heading } = await this.news.take()
+    const items = parse(html).filter(({ id }) => this.news.isUnseen(id))
     if (overflow) return this.#reload({ focus: idOf(items[0]) })
+    showCount(this.#box, heading)
     // A reply may answer a comment that is not loaded. That one is shown early, below "load more".
-    const missing = parse(ancestors).filter(
-      ({ id }) => !itemIn(this.#list, id) && !items.some((item) => item.id === id),
-    )
+    const missing = parse(ancestors).filter(({ id }) => !itemIn(this.#list, id))
     for (const item of [...missing, ...items].sort((a, b) => depthOf(a) - depthOf(b))) {
       if (missing.includes(item)) place(this.#list, item, false)
       else this.#show(heading, [item])[0]?.classList.add('mh-fresh')

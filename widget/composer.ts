@@ -1,5 +1,4 @@
 import { say } from './items.ts'
-import { chooseFiles } from './kept-files.ts'
 import { askJson, Problem, rememberGuest } from './server.ts'
 import type { Params } from './target.ts'
 
@@ -71,16 +70,4 @@ export function refreshPreview(form: HTMLFormElement, params: Params, delay = PR
     if (answer instanceof Error) say(pane, reasonFor(answer, form), true)
   }, delay)
   previews.set(form, turn)
-}
-
-/** Pasted and dropped files join those chosen in the form's file field, where it has one. */
-export function addFiles(event: ClipboardEvent | DragEvent): void {
-  const field = (event.target as Element).closest('form')?.querySelector<HTMLInputElement>('[type=file]')
-  const transfer = 'clipboardData' in event ? event.clipboardData : event.dataTransfer
-  // Office programs put a picture of copied text beside the text itself.
-  if (!field || !transfer?.types.includes('Files') || transfer.types.includes('text/rtf')) return
-  event.preventDefault()
-  if (event.type === 'dragover') return
-  chooseFiles(field, [...(field.files ?? []), ...transfer.files])
-  field.dispatchEvent(new Event('input', { bubbles: true }))
 }

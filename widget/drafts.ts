@@ -1,5 +1,5 @@
-import { chooseFiles, keepFiles, recallFiles } from './kept-files.ts'
 import { keep, recall } from './storage.ts'
+import { withFiles } from './with-files.ts'
 
 /** A form's values by field. `files` holds the id under which its files are kept. */
 export type Draft = Record<string, string>
@@ -55,9 +55,9 @@ export class Drafts {
       if (WRITER.test(name)) writer[name] = field.value
       else if (!field.files) draft[name] = isTick(field) && !field.checked ? '' : field.value
       else if (field === changed) {
-        draft.files ||= String(Math.random())
-        keepFiles(draft.files, field.value ? [...field.files] : undefined)
-        if (!field.value) draft.files = ''
+        const [id, files] = [draft.files || String(Math.random()), [...field.files]]
+        withFiles((module) => module.keepFiles(id, files))
+        draft.files = field.value && id
       }
     }
     if (writer.name || writer.email || lastWriter()) {
@@ -73,15 +73,15 @@ export class Drafts {
       const value = draft[field.files ? 'files' : nameOf(field)]
       if (value === undefined) continue
       if (isTick(field)) field.checked = Boolean(value)
-      else if (field.files) void recallFiles(value).then((files) => field.value || chooseFiles(field, files))
+      else if (field.files) withFiles((module) => module.restoreFiles(value, field))
       // What was typed before the script came is newer than the draft.
       else if (field.value === (field.defaultValue ?? field.value)) field.value = value
     }
   }
 
   drop(key: string): void {
-    const files = this.all[key]?.files
-    if (files) keepFiles(files)
+    const id = this.all[key]?.files
+    if (id) withFiles((module) => module.keepFiles(id, []))
     this.set(key)
   }
 

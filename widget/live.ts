@@ -4,18 +4,19 @@ const MAX_STREAMS = 2
 
 let streams = 0
 
-/** Calls `check` whenever the thread may have changed: told by the server where it can be, and else now and then. */
+/** Listens to the server's events where it can, and else polls: when they are blocked or refused, or too many are open. */
 export class Live {
-  /** The latest address of the events. One that holds a pass expires. */
-  url: string
-  readonly #check: (version?: string) => void
+  readonly #address: () => string
+  readonly #hear: (data: string) => void
+  readonly #ask: () => Promise<void>
   readonly #follow = (): void => (document.hidden ? this.#close() : this.#poll())
   readonly #timer = setInterval(() => this.#poll(), POLL_MS)
   #source: EventSource | undefined
 
-  constructor(url: string, check: (version?: string) => void) {
-    this.url = url
-    this.#check = check
+  constructor(address: () => string, hear: (data: string) => void, ask: () => Promise<void>) {
+    this.#address = address
+    this.#hear = hear
+    this.#ask = ask
     document.addEventListener('visibilitychange', this.#follow)
     this.#open()
   }
@@ -28,7 +29,7 @@ export class Live {
 
   #poll(): void {
     if (document.hidden || this.#source?.readyState === 1) return
-    this.#check()
+    this.#ask().catch(() => {})
     this.#close()
     this.#open()
   }
@@ -36,9 +37,8 @@ export class Live {
   #open(): void {
     if (document.hidden || streams >= MAX_STREAMS || !window.EventSource) return
     streams++
-    this.#source = new EventSource(this.url)
-    // The delay spreads the requests of a large audience.
-    this.#source.onmessage = ({ data }) => setTimeout(() => this.#check(data), Math.random() * 400)
+    this.#source = new EventSource(this.#address())
+    this.#source.addEventListener('news', ({ data }) => this.#hear(data))
   }
 
   #close(): void {

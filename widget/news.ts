@@ -1,15 +1,24 @@
-import { itemIn, parse, showCount } from './items.ts'
+import { itemIn, showCount } from './items.ts'
 import { Live } from './live.ts'
 import { askJson } from './server.ts'
 import type { Params } from './target.ts'
 
+type Published = [id: number, publishedVersion: number]
+
+/** From the server: `comments` are all that were published after the version `after`, and are still public. */
 interface Update {
   version: number
-  events: string
+  after: number
+  comments: Published[]
+  heading: string
+  label: { locale: string; forms: Params }
+}
+
+interface NewComments {
+  version: number
   heading: string
   html: string
   ancestors: string
-  labels: string[]
   overflow: boolean
 }
 
@@ -19,17 +28,26 @@ export class News {
   readonly #list: Element
   readonly #params: Params
   readonly #live: Live
-  #since: string
-  #update: Update | undefined
+  /** The version that the box shows. */
+  #since: number
+  #waiting: Published[] = []
+  #latest: Update | undefined
 
   constructor(box: HTMLElement, list: Element, params: Params) {
     this.#box = box
     this.#list = list
     this.#params = params
-    this.#since = box.dataset.version ?? '0'
+    this.#since = Number(box.dataset.version ?? 0)
+    // An address that holds a pass expires, so each poll brings the latest.
+    let { events } = box.dataset
     this.#live = new Live(
-      box.dataset.events ?? '',
-      (version) => version !== this.#since && this.#check().catch(() => {}),
+      () => `${events}&since=${this.#since}`,
+      (data) => this.#hear(JSON.parse(data)),
+      async () => {
+        const update = await this.#ask<Update & { events: string }>('widget/waiting')
+        events = update.events
+        this.#hear(update)
+      },
     )
   }
 
@@ -37,37 +55,43 @@ export class News {
     this.#live.stop()
   }
 
-  take(): { items: HTMLElement[]; heading?: string; ancestors?: string; overflow?: boolean } {
-    const taken = { ...this.#update, items: this.#unseen() }
-    this.#since = String(taken.version ?? this.#since)
-    this.#update = undefined
+  /** The comments are fetched only now, so none is shown that was removed while it waited. */
+  async take(): Promise<NewComments> {
+    const taken = await this.#ask<NewComments>('widget/new')
+    // With too many to fetch the box is loaded again, and the button stays in case that fails.
+    if (!taken.overflow) this.#since = taken.version
     this.refresh()
     return taken
   }
 
-  /** One's own comment is no news. */
+  /** One's own comment is no news. But a writer sees it while it is held, and its approval is news. */
+  isUnseen(id: string): boolean {
+    const shown = itemIn(this.#list, id)
+    return !shown || !!shown.querySelector('.mh-held:not(.mh-reports)')
+  }
+
   refresh(): void {
+    this.#waiting = this.#waiting.filter(([id, version]) => version > this.#since && this.isUnseen(`comment-${id}`))
     const button = this.#box.querySelector<HTMLElement>('[data-mh=news]')
-    const count = this.#unseen().length
-    if (button) Object.assign(button, { hidden: !count, textContent: this.#update?.labels[count - 1] })
+    if (!button || !this.#latest) return
+    const { locale, forms } = this.#latest.label
+    const count = this.#waiting.length
+    const form = forms[new Intl.PluralRules(locale).select(count)] ?? forms.other
+    const text = count ? form?.replaceAll('{count}', count.toLocaleString(locale)) : ''
+    // A screen reader speaks the button each time that its text is set.
+    if (button.textContent !== text) Object.assign(button, { hidden: !count, textContent: text })
   }
 
-  #unseen(): HTMLElement[] {
-    return parse(this.#update?.html).filter(({ id }) => {
-      const shown = itemIn(this.#list, id)
-      // A writer sees their own comment while it is held, and its approval is news.
-      return !shown || shown.querySelector('.mh-held')
-    })
+  #ask<Answer>(path: string): Promise<Answer> {
+    return askJson(path, { ...this.#params, since: String(this.#since) })
   }
 
-  async #check(): Promise<void> {
-    const since = this.#since
-    const update = await askJson<Update>('widget/new', { ...this.#params, since })
-    if (since !== this.#since || update.version < (this.#update?.version ?? 0)) return
-    this.#live.url = update.events
-    this.#update = update
-    if (this.#unseen()[0]) return this.refresh()
+  #hear(update: Update): void {
+    if (update.version < Math.max(this.#latest?.version ?? 0, this.#since)) return
+    this.#latest = update
+    this.#waiting = [...this.#waiting.filter(([, version]) => version <= update.after), ...update.comments]
+    this.refresh()
     // Nothing is new, but a comment may have been deleted.
-    showCount(this.#box, this.take().heading)
+    if (!this.#waiting[0]) showCount(this.#box, update.heading)
   }
 }

@@ -9,8 +9,8 @@ export const foreign = root.origin !== location.origin
 
 /** A refusal that the server explained. */
 export class Problem extends Error {
-  code?: string
-  field?: string
+  declare code?: string
+  declare field?: string
 }
 
 let ssoToken: string | undefined

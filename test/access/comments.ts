@@ -54,6 +54,7 @@ export const rows = {
   'GET /thread': onPage('/thread'),
   'GET /widget/thread': onPage('/widget/thread'),
   'GET /widget/new': onPage('/widget/new', '&since=0'),
+  'GET /widget/waiting': onPage('/widget/waiting', '&since=0'),
   'GET /widget/confirmed': onPage('/widget/confirmed', '&receipt=x'),
   'GET /widget/counts': onPage('/widget/counts', '&target=identifier%3Dx'),
   // The stream of a thread never ends, so this asks for none and is told so.

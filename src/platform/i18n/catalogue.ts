@@ -19,6 +19,12 @@ export const i18nSettings = {
 
 export type Translate = (key: string, params?: Params) => string
 
+/** A message's text for each plural category, with its gaps unfilled, and the language whose rules choose among them. */
+interface MessageForms {
+  locale: string
+  forms: Exclude<Message, string>
+}
+
 interface Language {
   messages: Map<string, Message>
   translate: Translate
@@ -68,6 +74,13 @@ export class Catalogue {
 
   translator(locale: string): Translate {
     return this.#language(locale).translate
+  }
+
+  /** For a browser that puts in the number by itself. */
+  forms(key: string, locale: string): MessageForms {
+    const message = this.#language(locale).messages.get(key)
+    if (message === undefined && locale !== FALLBACK) return this.forms(key, FALLBACK)
+    return { locale, forms: typeof message === 'object' ? message : { other: message ?? key } }
   }
 
   has(key: string, locale: string): boolean {

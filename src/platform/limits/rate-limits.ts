@@ -4,11 +4,14 @@ import { MoothallError } from '../errors/index.ts'
 import type { Tokens } from '../tokens/index.ts'
 import type { LimitName, limitSettings } from './settings.ts'
 
+const STREAM_RETRY_SECONDS = 20
+
 /** Fixed windows, counted in the database so that every process shares them. */
 export class RateLimits {
   readonly #db: Database
   readonly #tokens: Tokens
   readonly #allowances: SettingsOf<typeof limitSettings>['rateLimits']
+  readonly #openStreams = new Map<string, number>()
 
   constructor(db: Database, tokens: Tokens, settings: SettingsOf<typeof limitSettings>) {
     this.#db = db
@@ -53,6 +56,24 @@ export class RateLimits {
     const count = Math.ceil(retryAfterSeconds / 60)
     const message = `That is too many in a short time. Try again in ${count === 1 ? 'a minute' : `${count} minutes`}.`
     throw new MoothallError('rate_limited', message, { status: 429, retryAfterSeconds, params: { count } })
+  }
+
+  /** Counts a stream until the result is called, and refuses one too many. Each process counts its own. */
+  openStream(who: string | undefined): () => void {
+    if (!this.#allowances || !who) return () => {}
+    const { limit } = this.#allowances.streams
+    const open = this.#openStreams.get(who) ?? 0
+    if (open >= limit) {
+      const message = `This address already has ${limit} live connections, which is the most that "rateLimits.streams" allows. Close one, or poll.`
+      const details = { status: 429, retryAfterSeconds: STREAM_RETRY_SECONDS, params: { limit } }
+      throw new MoothallError('too_many_streams', message, details)
+    }
+    this.#openStreams.set(who, open + 1)
+    return () => {
+      const left = (this.#openStreams.get(who) ?? 1) - 1
+      if (left > 0) this.#openStreams.set(who, left)
+      else this.#openStreams.delete(who)
+    }
   }
 
   async sweep(): Promise<void> {

@@ -15,9 +15,11 @@ const allowances = section({
   flag: allowance(60, 60),
   upload: allowance(60, 600),
   search: allowance(60, 60),
+  /** Event streams that are open at once. It is generous, since a whole office may share an address. */
+  streams: section({ limit: z.int().min(1).default(200) }).prefault({}),
 })
 
-export type LimitName = keyof z.output<typeof allowances>
+export type LimitName = Exclude<keyof z.output<typeof allowances>, 'streams'>
 
 const rateLimits = z.preprocess((value) => (value === true ? {} : value), z.union([z.literal(false), allowances]))
 const PROXY_ADVICE = 'expected an IP address, or a range such as 10.0.0.0/8'

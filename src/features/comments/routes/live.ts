@@ -1,10 +1,12 @@
 import { z } from 'zod'
-import { type Caller, optional } from '../../../http/index.ts'
+import { type Caller, optional, wholeNumber } from '../../../http/index.ts'
 import { forbidden, MoothallError } from '../../../platform/errors/index.ts'
-import { peopleById } from '../../people/index.ts'
+import { networkOf } from '../../../platform/limits/index.ts'
+import { personById } from '../../people/index.ts'
 import { type Call, type Context, route } from '../context.ts'
 import { isRestricted, liveName, type Thread } from '../index.ts'
-import { paramsOf, targetFields, threadOf } from './target.ts'
+import { newsAfter, takeSnapshot } from '../live/news.ts'
+import { paramsOf, targetFields, targetQuery, threadOf } from './target.ts'
 
 const PASS_MS = 600_000
 const STREAM_HEADERS = {
@@ -13,12 +15,13 @@ const STREAM_HEADERS = {
   // nginx would otherwise hold the events back.
   'x-accel-buffering': 'no',
 }
+const open = { method: 'GET', access: 'anyone', from: 'sites' } as const
 
 type Pass = [personId: string, site: string, thread: string]
 
 /** EventSource sends no headers, so someone signed in through the widget gets a short-lived pass in the address. */
-export function eventsUrl({ context, viewer: { person, onlySite } }: Caller<Context>, thread: Thread): string {
-  const params = new URLSearchParams(paramsOf(thread))
+export function eventsUrl({ context, viewer: { person, onlySite, locale } }: Caller<Context>, thread: Thread): string {
+  const params = new URLSearchParams({ ...paramsOf(thread), lang: locale })
   if (person && onlySite && isRestricted(context.comments.targetTypes.get(thread.type))) {
     const pass: Pass = [person.id, onlySite, liveName(thread)]
     params.set('pass', context.tokens.sign('events', pass, PASS_MS))
@@ -33,27 +36,39 @@ function readPass({ context }: Call, token: string | undefined): Pass | undefine
   return opened?.payload
 }
 
-/** An event says only that the thread changed. The widget then asks what did, with its credentials. */
+/** With `since`, an event lists the comments that wait for that reader. Without it, an event says only "changed". */
 export const eventsRoute = route({
-  method: 'GET',
+  ...open,
   path: '/widget/events',
-  access: 'anyone',
-  from: 'sites',
-  query: z.object({ ...targetFields, pass: optional(z.string()) }),
+  query: z.object({ ...targetFields, pass: optional(z.string()), since: optional(wholeNumber) }),
   async handle(call) {
-    const { context, query } = call
-    const [personId = call.viewer.person?.id, onlySite = call.viewer.onlySite, passFor] =
-      readPass(call, query.pass) ?? []
-    const { locale } = call.viewer
-    async function read(): Promise<Thread> {
-      const person = personId ? (await peopleById(context.db.sql, [personId])).get(personId) : undefined
-      return threadOf({ context, viewer: { person, onlySite, locale } }, query)
-    }
+    const { context, viewer, query } = call
+    const [personId = viewer.person?.id, onlySite = viewer.onlySite, passFor] = readPass(call, query.pass) ?? []
+    const { locale } = viewer
+    const person = passFor ? await personById(context.db.sql, personId) : viewer.person
+    const found = await threadOf({ context, viewer: { person, onlySite, locale } }, query)
+    if (passFor && passFor !== liveName(found)) throw forbidden()
+    // The body of such an answer is dropped without being cancelled, so the reader would never leave.
+    if (call.request.method === 'HEAD') return new Response(null, { headers: STREAM_HEADERS })
 
-    const thread = await read()
-    if (passFor && passFor !== liveName(thread)) throw forbidden()
-    const recheck = isRestricted(context.comments.targetTypes.get(thread.type)) ? read : undefined
-    const stream = context.commentPages.audience.join(liveName(thread), thread.version, recheck)
+    // The rest of the thread, such as a host's object, need not stay in memory.
+    const { id, site, type, key, url, identifier, version } = found
+    const thread = { id, site, type, key, url, identifier, version }
+    const reader = { thread, personId, onlySite, locale, since: query.since }
+    const stream = context.commentPages.audience.join(context, reader, networkOf(viewer.ip))
     return new Response(stream, { headers: STREAM_HEADERS })
+  },
+})
+
+/** The same news, for a widget that has to poll. */
+export const waitingRoute = route({
+  ...open,
+  path: '/widget/waiting',
+  query: targetQuery.extend({ since: wholeNumber }),
+  async handle(call) {
+    const { context, viewer, query } = call
+    const thread = await threadOf(call, query)
+    const news = newsAfter(context, await takeSnapshot(context, thread, query.since), query.since, viewer.locale)
+    return Response.json({ ...news, events: eventsUrl(call, thread) })
   },
 })

@@ -1,11 +1,13 @@
 import { z } from 'zod'
 import { fromPairs, HTML, optional, parseInput, wholeNumber } from '../../../http/index.ts'
-import { type Call, type Route, route } from '../context.ts'
+import { type Call, type Context, type Route, route } from '../context.ts'
 import { ancestorIds, Comment, countComments, publishedSince, type Thread } from '../index.ts'
+import { firstPublishedAfter } from '../live/news.ts'
 import { isConfirmed } from '../posting/confirm.ts'
+import { DeletedWriters } from '../reading/deleted-writers.ts'
 import { boxData, renderInside } from './box.ts'
 import { renderItems } from './fragments.ts'
-import { eventsUrl } from './live.ts'
+import { eventsUrl, waitingRoute } from './live.ts'
 import { pageQuery, targetQuery, threadOf } from './target.ts'
 import { MAX_COUNTS } from './thread-api.ts'
 
@@ -31,19 +33,30 @@ const thread = route({
   },
 })
 
+async function commentsById({ comments, db }: Context, ids: number[]): Promise<Comment[]> {
+  if (ids.length === 0) return []
+  const deleted = await DeletedWriters.read(db.sql)
+  const found = await comments.store.query(Comment).where('id', 'in', ids).all()
+  // Those that are being erased stay in the list, blanked, since replies hang from them.
+  deleted.hide(found)
+  return found
+}
+
 async function newsOf(call: Call, thread: Thread, since: number): Promise<string> {
   const { context, t } = call
   const comments = await publishedSince(context, thread, since, MAX_NEW)
-  const above = [...new Set(comments.flatMap(({ path }) => ancestorIds(path)))]
-  const ancestors = above.length > 0 ? await context.comments.store.query(Comment).where('id', 'in', above).all() : []
+  const listed = new Set(comments.map(({ id }) => id))
+  const above = [...new Set(comments.flatMap(({ path }) => ancestorIds(path)))].filter((id) => !listed.has(id))
+  const ancestors = await commentsById(context, above)
+  const render = async (some: Comment[]): Promise<string> => (some.length > 0 ? renderItems(call, thread, some) : '')
   return JSON.stringify({
     version: thread.version,
     events: eventsUrl(call, thread),
     heading: t('comments.count', { count: thread.count }),
-    html: await renderItems(call, thread, comments),
+    html: await render(comments),
     // A reply may answer a comment on a page that the widget has not loaded.
-    ancestors: await renderItems(call, thread, ancestors),
-    // The widget leaves out those that it already shows, so it needs the words for every smaller number.
+    ancestors: await render(ancestors),
+    // For a reader who leaves out those that they already show, and needs the words for any smaller number.
     labels: comments.map((_, index) => t('comments.new', { count: index + 1 })),
     overflow: comments.length === MAX_NEW,
   })
@@ -57,7 +70,9 @@ const news = route({
     const { context, viewer, query } = call
     const found = await threadOf(call, query)
     const render = (): Promise<string> => newsOf(call, found, query.since)
-    return context.commentPages.cache.answer(call, found, [viewer.locale, query.since], 'application/json', render)
+    // Readers who arrived between the same two comments share an answer, whatever votes came between them.
+    const variant = [viewer.locale, await firstPublishedAfter(context, found, query.since)]
+    return context.commentPages.cache.answer(call, found, variant, 'application/json', render)
   },
 })
 
@@ -81,4 +96,4 @@ const counts = route({
   },
 })
 
-export const widgetRoutes: Route[] = [thread, news, confirmed, counts]
+export const widgetRoutes: Route[] = [thread, news, waitingRoute, confirmed, counts]
