@@ -6,7 +6,9 @@ import { aboutPage, attributesOf, languageOf, type Params, targetOf } from './ta
 
 const LONGEST_RETRY_MS = 60_000
 
-const linkedComment = (): string | undefined => /^#comment-(\d{1,15})$/.exec(location.hash)?.[1]
+/** Where the fragment holds an app's route, a link names its comment in the query. */
+const linkedComment = (address: string): string | undefined =>
+  /(?:^#comment-|[?&]mh-comment=)(\d{1,15})\b/.exec(address)?.[1]
 
 export class CommentsElement extends HTMLElement {
   static observedAttributes = ['url', 'identifier', 'type', 'key', 'site', 'sort', 'lang', 'sso']
@@ -15,6 +17,8 @@ export class CommentsElement extends HTMLElement {
   #connection: AbortController | undefined
   /** Tells a slow answer that a later request has taken its place. */
   #turn = 0
+  /** The page whose comments were last asked for. */
+  #url: string | undefined
 
   connectedCallback(): void {
     this.#connection = new AbortController()
@@ -42,7 +46,16 @@ export class CommentsElement extends HTMLElement {
   attributeChangedCallback(name: string, before: string | null, now: string | null): void {
     if (name === 'sso' && before) forgetSignOn()
     if (before === now || !this.#connection || !this.isConnected) return
-    // What is shown belongs to the page before, and must not take a comment meant for this one.
+    this.#startAfresh()
+  }
+
+  followRoute(): void {
+    const ignoresRoutes = this.querySelector('.mh-box:not([data-hash-routes])')
+    if (!ignoresRoutes && this.#url && this.#url !== targetOf(this).url) this.#startAfresh()
+  }
+
+  /** What is shown belongs to the page before, and must not take a comment meant for this one. */
+  #startAfresh(): void {
     this.#box?.news.stop()
     this.replaceChildren()
     this.#start()
@@ -52,7 +65,10 @@ export class CommentsElement extends HTMLElement {
     return this.querySelector<HTMLElement>('.mh-box')?.dataset.sort ?? ''
   }
 
-  #start(params: Params = { focus: linkedComment() ?? '' }, wait = 2000): void {
+  #start(
+    params: Params = { focus: linkedComment(location.hash) ?? linkedComment(location.search) ?? '' },
+    wait = 2000,
+  ): void {
     const loading = this.#load(params)
     const turn = this.#turn
     loading.catch((error) => {
@@ -64,6 +80,7 @@ export class CommentsElement extends HTMLElement {
 
   async #load(params: Params): Promise<void> {
     const turn = ++this.#turn
+    this.#url = targetOf(this).url
     await signOn(this.getAttribute('sso'))
     if (turn !== this.#turn) return
     const query = {
@@ -96,7 +113,7 @@ export class CommentsElement extends HTMLElement {
   }
 
   #followLink(): void {
-    const focus = linkedComment()
+    const focus = linkedComment(location.hash)
     if (focus && !document.getElementById(`comment-${focus}`)) this.#start({ sort: this.#sort, focus })
   }
 }

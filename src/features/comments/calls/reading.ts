@@ -10,6 +10,7 @@ import { presentAcross, presentComments } from '../reading/present.ts'
 import type { CommentView } from '../reading/view.ts'
 import { SORTS } from '../settings.ts'
 import { findThread } from '../threads/find.ts'
+import { routeOf } from '../threads/page-identity.ts'
 import type { Thread } from '../threads/thread.ts'
 import type { Extent, LatestComment, LatestOptions, ListOptions, TreeNode } from './comment-calls.ts'
 import { publicThread } from './shapes.ts'
@@ -102,10 +103,12 @@ export async function permalinkOf({ context, viewer }: HostCaller, comment: unkn
   const id = commentId(Object(comment).id ?? comment)
   if (!anchor) return permalink(context, id)
   const found = await findComment(context, id, viewer)
+  // An anchor would take the place of a single-page app's route.
+  if (!found.thread.url || routeOf(new URL(found.thread.url))) return permalink(context, id)
   const values = new Map([
     ['id', String(id)],
     ['user_name', found.comment.authorName],
   ])
   const fragment = anchor.replace(/%\((\w+)\)[sd]/g, (_, name) => encodeURIComponent(values.get(name) ?? ''))
-  return found.thread.url ? found.thread.url.replace(/#.*/, '') + fragment : permalink(context, id)
+  return found.thread.url.replace(/#.*/, '') + fragment
 }

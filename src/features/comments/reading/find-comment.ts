@@ -4,14 +4,17 @@ import type { Context } from '../context.ts'
 import { noSuchComment } from '../errors.ts'
 import type { CommentEvent } from '../events.ts'
 import { canModerateThread, threadsById } from '../threads/find.ts'
+import { linkToComment } from '../threads/page-identity.ts'
 import type { Thread } from '../threads/thread.ts'
 import { readableBy } from '../threads/visibility.ts'
 import type { ListedComment } from '../tree/listed-comment.ts'
+import { DeletedWriters } from './deleted-writers.ts'
 import { isWriter } from './ownership.ts'
 
 /** A comment with its thread, whoever may see it. */
 export async function loadComment(context: Context, id: number): Promise<CommentEvent | undefined> {
-  const comment = await context.comments.store.query(Comment).where({ id }).first()
+  const deleted = await DeletedWriters.read(context.db.sql)
+  const [comment] = deleted.hide(await context.comments.store.query(Comment).where({ id }).all())
   const thread = comment && (await threadsById(context, [comment.threadId])).get(comment.threadId)
   return comment && thread && { comment, thread }
 }
@@ -40,5 +43,5 @@ export function permalink(context: Context, commentId: number): string {
 /** Where the comment is shown now, if its thread has a page outside Moothall's own thread page. */
 export function addressOfComment(context: Context, thread: Thread, commentId: number): string | undefined {
   const own = context.comments.targetTypes.get(thread.type)?.permalink?.(thread, commentId)
-  return own ?? (thread.url ? `${thread.url.replace(/#.*/, '')}#comment-${commentId}` : undefined)
+  return own ?? (thread.url ? linkToComment(thread.url, commentId) : undefined)
 }

@@ -1,5 +1,6 @@
 import type { Call } from '../context.ts'
 import { addressOfComment, DEFAULT_PAGE_SIZE, type Thread } from '../index.ts'
+import { linkToComment } from '../threads/page-identity.ts'
 import { threadPageUrl } from './target.ts'
 
 export const cameFromThreadPage = (call: Call): boolean => call.url.searchParams.get('on') === 'thread'
@@ -13,7 +14,7 @@ export function onThreadPage(call: Call, thread: Thread, commentId?: number): st
 
 /** A host's page shows the first comments only, unless `focus` asks its box for a later one. */
 export function onHostPage(page: string, thread: Thread, commentId: number): string {
-  const url = Object.assign(new URL(page), { hash: `comment-${commentId}` })
+  const url = new URL(linkToComment(page, commentId))
   const query = url.searchParams
   if (thread.count >= DEFAULT_PAGE_SIZE || ['cursor', 'focus', 'limit'].some((name) => query.has(name))) {
     query.delete('cursor')

@@ -73,7 +73,7 @@ function objectSubject(context: Context, target: Target, type: string): Subject 
   const page = target.url ? locatePage(context, target.url) : undefined
   const siteId = declared?.site ?? page?.site.id ?? target.site
   const site = siteId ? context.sites.get(siteId) : context.sites.first
-  return { site: site.id, type, key, url: page && pageAddress(page.site, page.url) }
+  return { site: site.id, type, key, url: page && pageAddress(page.site, page.url, true) }
 }
 
 function pageSubject(context: Context, target: Target): Subject {
@@ -81,7 +81,7 @@ function pageSubject(context: Context, target: Target): Subject {
   if (target.url) {
     const { site, url } = locatePage(context, target.url)
     const key = checkedKey('url', pageKey(site, url))
-    return { site: site.id, type: PAGE, key, identifier, url: pageAddress(site, url) }
+    return { site: site.id, type: PAGE, key, identifier, url: pageAddress(site, url, identifier !== null) }
   }
   if (!identifier)
     throw invalid('url', 'invalid_target', 'Name the page with "url", or the object with "type" and "key".')

@@ -50,7 +50,7 @@ function currentAddress(context: Context, subject: Subject, address?: string | n
   const url = URL.parse(address ?? (type === PAGE && key.startsWith('/') ? key : 'about:blank'), origin)
   if (!url || !/^https?:$/.test(url.protocol)) return null
   const moved = type === PAGE && site && site.id !== DEFAULT_SITE && !context.sites.at(url)
-  return moved ? origin + url.pathname + url.search : url.href
+  return moved ? origin + url.pathname + url.search + url.hash : url.href
 }
 
 export function closedByPolicy(context: Context, thread: Thread): boolean {

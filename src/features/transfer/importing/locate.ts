@@ -8,6 +8,7 @@ import type { Rewrite } from './rewrite.ts'
 const MAX_NAME_BYTES = 2000
 const NO_ORIGIN = 'https://origin.invalid'
 const TRACKING = /^(utm_|_|mc_)|clid$|^(ref|source|amp|m|replytocom|share)$/
+const QUERY_OF_ROUTE = /^#[!/][^?#]*\?([^#]*)/
 
 /** A page's address, and the site that it names by itself. */
 export interface Address {
@@ -21,6 +22,8 @@ export interface Located extends Subject {
   closed: boolean
   /** The parts of the address that page identity ignores, yet which may be what tells this page from another. */
   ignored: string
+  /** The key that a page with an identifier will have if its site turns on `hashRoutes`. */
+  routedKey?: string
 }
 
 function parseAddress(text: string): URL | undefined {
@@ -28,7 +31,7 @@ function parseAddress(text: string): URL | undefined {
   const url = URL.parse(lacksScheme ? `https://${text}` : text, NO_ORIGIN)
   if (!url || /^https?:$/.test(url.protocol)) return url ?? undefined
   // Disqus records a thread wherever its script ran, as in a file: preview.
-  return URL.parse(`/${url.pathname.replace(/^\/+/, '')}${url.search}`, NO_ORIGIN) ?? undefined
+  return URL.parse(`/${url.pathname.replace(/^\/+/, '')}${url.search}${url.hash}`, NO_ORIGIN) ?? undefined
 }
 
 export function addressOf({ sites, comments }: Context, page: PageRecord, rewrite: Rewrite): Address {
@@ -38,9 +41,18 @@ export function addressOf({ sites, comments }: Context, page: PageRecord, rewrit
   return { url, origin, site: declared ? sites.find(declared) : sites.at(origin ?? page.origin ?? '') }
 }
 
+/** The route that the site's page keys leave out, in one spelling. */
+function ignoredRoute(site: Site, url: URL): string {
+  return url.hash && pageKey({ ...site, hashRoutes: true }, url).slice(pageKey(site, url).length)
+}
+
+/** A query and then a route, either of which may be missing. */
 function ignoredParts(site: Site, url: URL): string {
-  const dropped = [...url.searchParams].filter(([name]) => !site.keepQuery.includes(name) && !TRACKING.test(name))
-  return (dropped.length > 0 ? `?${new URLSearchParams(dropped)}` : '') + (/^#[!/]/.test(url.hash) ? url.hash : '')
+  const inRoute = new URLSearchParams(QUERY_OF_ROUTE.exec(url.hash)?.[1])
+  const dropped = [...url.searchParams, ...inRoute].filter(
+    ([name]) => !site.keepQuery.includes(name) && !TRACKING.test(name),
+  )
+  return (dropped.length > 0 ? `?${new URLSearchParams(dropped)}` : '') + ignoredRoute(site, url)
 }
 
 function storable(name: string | undefined): string | undefined {
@@ -55,15 +67,17 @@ export function locate(site: Site, page: PageRecord, { url, origin }: Address): 
     ? storable(page.key)
     : (storable(url && pageKey(site, url)) ?? (identifier && identifierName(identifier)))
   if (!key) return undefined
+  const route = url && identifier ? ignoredRoute(site, url) : ''
   return {
     site: site.id,
     type: typed ? cleanLine(page.type ?? '', 100) : PAGE,
     key,
     identifier,
-    url: url && pageAddress(site, url).slice(origin ? 0 : NO_ORIGIN.length),
+    url: url && pageAddress(site, url, Boolean(typed || identifier)).slice(origin ? 0 : NO_ORIGIN.length),
     title: cleanLine(page.title ?? '', MAX_TITLE_LENGTH) || null,
     publishedAt: page.publishedAt === undefined ? null : new Date(page.publishedAt),
     closed: page.closed ?? false,
     ignored: url && !typed ? ignoredParts(site, url) : '',
+    routedKey: route ? storable(key + route) : undefined,
   }
 }

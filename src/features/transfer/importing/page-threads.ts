@@ -21,6 +21,7 @@ interface Holder {
 const namesOf = (page: Located): string[] => [
   ...(page.identifier ? [identifierName(page.identifier)] : []),
   keyName(page),
+  ...(page.routedKey ? [keyName({ type: PAGE, key: page.routedKey })] : []),
 ]
 
 /** Decides which thread each page belongs to, before anything is written, and makes a thread when its turn comes. */
@@ -122,8 +123,11 @@ export class PageThreads implements Destination {
   }
 
   #noteMerging({ ignored }: Located, other: string | null): void {
-    const name = /^\?([^=&#]*)/.exec(ignored || (other ?? ''))?.[1]
+    const [query = '', ...route] = ignored.split('#')
+    const [otherQuery = '', ...otherRoute] = (other ?? '').split('#')
+    const name = query !== otherQuery && /^\?([^=&]*)/.exec(query || otherQuery)?.[1]
     if (name) this.#stage.note('ignoredQuery', { name })
+    if (route.join() !== otherRoute.join()) this.#stage.note('ignoredRoute')
   }
 
   siteOf(thread: number): string {
