@@ -48,6 +48,7 @@ export async function boxData(caller: Caller<Context>, thread: Thread, options: 
       start: hasEarlier && link({}),
       events: eventsUrl(caller, thread),
       formLast: options.formLast,
+      hashRoutes: context.sites.find(thread.site)?.hashRoutes,
       draftsKey: `${thread.site} ${thread.identifier ? identifierName(thread.identifier) : keyName(thread)}`,
     },
   }
