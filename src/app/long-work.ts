@@ -1,12 +1,13 @@
 import type { CommentWork } from '../features/comments/context.ts'
 import type { ForumWork } from '../features/forum/context.ts'
+import type { InboxWork } from '../features/inbox/context.ts'
 import type { Tx } from '../platform/db/index.ts'
 import type { WorkStep } from '../platform/jobs/index.ts'
 import type { FeatureContext } from './context.ts'
 import { type Features, load } from './features.ts'
 import { evenIfOff } from './steps.ts'
 
-type States = CommentWork & ForumWork
+type States = CommentWork & ForumWork & InboxWork
 type Steps = {
   [Kind in keyof States]: (
     context: FeatureContext,
@@ -27,6 +28,7 @@ export function longWorkSteps(features: Features, instance: () => FeatureContext
     'group.erase': evenIfOff(load.forum, (forum) => forum.eraseSomeOfGroup),
     'group.refresh': evenIfOff(load.forum, (forum) => forum.refreshSomeOfGroup),
     'discussion.recount': evenIfOff(load.forum, (forum) => forum.recountSome),
+    'mail.forget': evenIfOff(load.inbox, (inbox) => inbox.forgetSomeMail),
   }
   const withContext = Object.entries(steps).map(([kind, step]): [string, WorkStep] => [
     kind,

@@ -9,7 +9,7 @@ import { sweepMessages } from './messages/remove.ts'
 import { addressOfGroup } from './posting/group-address.ts'
 import { markPostedByMail } from './posting/original.ts'
 import { addReplyAddress } from './posting/reply-address.ts'
-import { forgetComments, forgetPerson, mailOfPerson } from './privacy.ts'
+import { forgetComments, forgetPerson, forgetSomeMail, mailOfPerson } from './privacy.ts'
 import { mailboxRoutes } from './routes/admin-mailboxes.ts'
 import { messageRoutes } from './routes/admin-messages.ts'
 import { providerRoutes } from './routes/providers.ts'
@@ -29,6 +29,6 @@ export const inbox = {
   worker: keepPolling,
   steps: {
     ...{ addReplyAddress, admitOutgoing, addressOfGroup, markPostedByMail, mailOfPerson, inboxOf },
-    ...{ updateMailLog, forgetComments, forgetPerson },
+    ...{ updateMailLog, forgetComments, forgetPerson, forgetSomeMail },
   },
 } satisfies Feature<Context, InboxJobs>

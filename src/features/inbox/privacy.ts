@@ -1,9 +1,16 @@
-import type { Tx } from '../../platform/db/index.ts'
+import { pages, type Tx, unindexedText, whereIn } from '../../platform/db/index.ts'
 import type { Person } from '../../platform/viewer/index.ts'
 import { markErased } from '../comments/index.ts'
-import type { Context } from './context.ts'
+import type { PeopleEvents } from '../people/context.ts'
+import type { Context, InboxWork } from './context.ts'
 import { removeMessagesWhere } from './messages/remove.ts'
 import { forgetSent } from './stops.ts'
+
+const FORGOTTEN_AT_ONCE = 100
+/** One text may be megabytes long. */
+const READ_AT_ONCE = 10
+
+type Forget = InboxWork['mail.forget']
 
 /** The mail behind erased comments goes too. Its fingerprint is marked, so that it is not stored again. */
 export async function forgetComments(context: Context, tx: Tx, erased: { commentIds: number[] }): Promise<void> {
@@ -16,29 +23,58 @@ export async function forgetComments(context: Context, tx: Tx, erased: { comment
 }
 
 /** Mail that is merely stored is the host's own correspondence, and stays. */
-export async function forgetPerson(context: Context, tx: Tx, { person }: { person: Person }): Promise<void> {
-  const { id, email, emailVerified } = person
+export async function forgetPerson(context: Context, tx: Tx, event: PeopleEvents['person.deleted']): Promise<void> {
+  const { id, email, emailVerified } = event.person
   await tx.deleteFrom('mh_mail_writers').where('person_id', '=', id).execute()
   if (!email || !emailVerified) return
   await tx.deleteFrom('mh_mail_writers').where('email', '=', email).execute()
   await forgetSent(context, tx, email)
-  const states = ['posted', 'held', 'unconfirmed', 'refused', 'ignored'] as const
-  await removeMessagesWhere(context, tx, (row) => row('from_address', '=', email).and('state', 'in', states))
+  await context.longWork.start(tx, 'mail.forget', id, { email, until: Date.now(), fate: event.comments })
 }
 
-/** For "download my data". */
-export async function mailOfPerson({ db }: Context, { email, emailVerified }: Person): Promise<object> {
-  if (!email || !emailVerified) return { mail: [] }
-  const rows = await db.sql
+/** A step of `forgetPerson`. */
+export async function forgetSomeMail(
+  context: Context,
+  tx: Tx,
+  _id: string,
+  state: Forget,
+): Promise<Forget | undefined> {
+  const rows = await tx
+    .selectFrom('mh_mail_messages')
+    .select(['id', 'comment_id'])
+    .where('from_address', '=', state.email)
+    .where(unindexedText('state'), 'in', ['posted', 'held', 'unconfirmed', 'refused', 'ignored'])
+    .where('stored_at', '<=', state.until)
+    .limit(FORGOTTEN_AT_ONCE)
+    .execute()
+  // Their comments may be erased later than they are, and could then leave no mark of them.
+  const commentIds = rows.flatMap((row) => row.comment_id ?? [])
+  if (state.fate === 'erase' && commentIds.length > 0) await forgetComments(context, tx, { commentIds })
+  await removeMessagesWhere(context, tx, () =>
+    whereIn(
+      'id',
+      rows.map(({ id }) => id),
+    ),
+  )
+  return rows.length === FORGOTTEN_AT_ONCE ? state : undefined
+}
+
+async function* mailFrom({ db }: Context, email: string): AsyncGenerator<object[]> {
+  const all = db.sql
     .selectFrom('mh_mail_messages')
     .innerJoin('mh_mail_contents', 'mh_mail_contents.message_id', 'id')
-    .select(['subject', 'stored_at', 'parsed'])
+    .select(['id', 'subject', 'stored_at', 'parsed'])
     .where('from_address', '=', email)
     .where('direction', '=', 'incoming')
     .orderBy('id')
-    .execute()
-  const mail = rows.map(({ subject, stored_at, parsed }) => {
-    return { subject, receivedAt: new Date(stored_at), text: (JSON.parse(parsed) as { text: string }).text }
-  })
-  return { mail }
+  for await (const rows of pages(READ_AT_ONCE, (last?: { id: number }) => all.where('id', '>', last?.id ?? 0))) {
+    yield rows.map(({ subject, stored_at, parsed }) => {
+      return { subject, receivedAt: new Date(stored_at), text: (JSON.parse(parsed) as { text: string }).text }
+    })
+  }
+}
+
+/** For "download my data". */
+export async function mailOfPerson(context: Context, { email, emailVerified }: Person): Promise<object> {
+  return { mail: email && emailVerified ? mailFrom(context, email) : [] }
 }
