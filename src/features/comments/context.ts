@@ -18,7 +18,7 @@ import type { ListedComment } from './tree/listed-comment.ts'
 import type { CommentTypes } from './types.ts'
 
 export interface CommentJobs {
-  'comments.render': { after: number }
+  'comments.render': { after: number; outdatedOnly?: boolean }
 }
 
 /** The states of long work. The subject is a thread's id, or a person's. `after` is the id of the last thread done. */

@@ -33,6 +33,7 @@ export {
   publishedSince,
 } from './reading/list.ts'
 export { seesPublicView } from './reading/ownership.ts'
+export { htmlStart, idsThatFit } from './reading/page-bytes.ts'
 export { presentComments } from './reading/present.ts'
 export type { AttachmentView, CommentView } from './reading/view.ts'
 export { type Rules, SORTS, type Sort } from './settings.ts'

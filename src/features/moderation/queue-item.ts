@@ -1,5 +1,13 @@
 import { excerpt } from '../../platform/markup/index.ts'
-import { Comment, commentsById, DeletedWriters, fieldValues, permalink, threadsById } from '../comments/index.ts'
+import {
+  Comment,
+  commentsById,
+  DeletedWriters,
+  fieldValues,
+  htmlStart,
+  permalink,
+  threadsById,
+} from '../comments/index.ts'
 import type { Context } from './context.ts'
 import { isOpenReport } from './reports.ts'
 
@@ -25,7 +33,9 @@ export async function describeComments(context: Context, wanted: { id: number }[
   const openReports = sql.selectFrom('mh_flags').select(['comment_id', 'note']).where(isOpenReport)
   const [threads, parents, reviews, reports] = await Promise.all([
     threadsById(context, threadIds),
-    commentsById(sql, parentIds).select(['id', 'author_id', 'author_name', 'author_email', 'html']).execute(),
+    commentsById(sql, parentIds)
+      .select(['id', 'author_id', 'author_name', 'author_email', htmlStart.as('html')])
+      .execute(),
     sql.selectFrom('mh_reviews').select(['comment_id', 'reasons']).where('comment_id', 'in', ids).execute(),
     openReports.where('comment_id', 'in', ids).execute(),
   ])

@@ -2,7 +2,7 @@ import { type Compilable, type Expression, type SelectQueryBuilder, type SqlBool
 import { type Tables, unindexedText } from '../../platform/db/index.ts'
 import { MoothallError } from '../../platform/errors/index.ts'
 import { normalEmail } from '../../platform/mailer/index.ts'
-import { commentRows, notHidden, STATUSES, type Status, threadsById } from '../comments/index.ts'
+import { commentRows, idsThatFit, notHidden, STATUSES, type Status, threadsById } from '../comments/index.ts'
 import { containsText } from './contains-text.ts'
 import type { Caller } from './context.ts'
 import { COUNT_LIMIT, countUpTo } from './count-up-to.ts'
@@ -147,8 +147,9 @@ export async function listQueue(caller: Caller, asked: QueueFilter): Promise<Que
   // The thread may have been merged into another.
   const thread = asked.thread && ((await threadsById(context, [asked.thread])).get(asked.thread)?.id ?? asked.thread)
   const { found, searchEnd } = await findPlaces(scope, { ...asked, thread }, limit + 1)
-  const page = found.slice(0, limit)
-  const full = found.length > limit
+  const ids = found.slice(0, limit).map(({ id }) => id)
+  const page = found.slice(0, (await idsThatFit(context.db.sql, ids)).length)
+  const full = found.length > page.length
   return {
     comments: await describeComments(context, page),
     next: cursorAt(full ? page.at(-1) : searchEnd),

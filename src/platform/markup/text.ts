@@ -68,8 +68,8 @@ export function withoutFolded(html: string): string {
 
 /** The start of what a reader sees without opening anything, so that it gives away no spoiler. */
 export function excerpt(html: string, maxLength = 160): string {
-  const start =
-    html.length > EXCERPT_SOURCE_LENGTH ? html.slice(0, EXCERPT_SOURCE_LENGTH).replace(/<[^<>]*$|&#?\w*$/, '') : html
+  // The HTML may be cut inside a tag or an entity, here or by the caller.
+  const start = html.slice(0, EXCERPT_SOURCE_LENGTH).replace(/<[^<>]*$|&#?\w*$/, '')
   return cleanLine(plainText(withoutFolded(start)), maxLength)
 }
 

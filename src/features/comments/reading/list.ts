@@ -6,8 +6,9 @@ import type { Context } from '../context.ts'
 import type { Sort } from '../settings.ts'
 import type { StoredThread, Thread } from '../threads/thread.ts'
 import { readCursor, writeCursor } from '../tree/cursor.ts'
+import { type Fitted, fit } from '../tree/fit.ts'
 import { type ListedComment, withOwnFields } from '../tree/listed-comment.ts'
-import { type Listing, listedById, type Placed, walk } from '../tree/page.ts'
+import { type Listing, listedById, walk } from '../tree/page.ts'
 import type { Shown } from '../tree/page-queries.ts'
 import { idsOnPath } from '../tree/path.ts'
 import { DeletedWriters } from './deleted-writers.ts'
@@ -38,21 +39,23 @@ async function shownTo(context: Context, thread: Thread, viewer: Viewer): Promis
   return { showsRemoved: !thread.rules.hideRemoved, held }
 }
 
-/** The page that starts at the comment's top-level one or, where that is too far above, at its ancestors. */
-async function around(listing: Listing, id: number, limit: number): Promise<Placed[] | undefined> {
+/** The page that starts at the comment's top-level one or, where that is too far above, at its ancestors or itself. */
+async function around(listing: Listing, id: number, limit: number): Promise<Fitted | undefined> {
   const [focus] = await listedById(listing, [id])
   if (!focus) return undefined
   const line = await listedById(listing, idsOnPath(focus.path))
   const [root = focus] = line
   const rank = root.dislikes - root.likes
-  const fromRoot = await walk(listing, limit + 1, { rank, path: root.path }, true)
-  if (holds(fromRoot, id, limit)) return fromRoot
+  const fromRoot = await fit(listing, await walk(listing, limit + 1, { rank, path: root.path }, true), limit)
+  if (holds(fromRoot, id)) return fromRoot
   const lead = line.slice(-limit).map((comment) => ({ comment, rank }))
-  return [...lead, ...(await walk(listing, limit + 1 - lead.length, { rank, path: focus.path }))]
+  const rest = await walk(listing, limit, { rank, path: focus.path })
+  const withAncestors = await fit(listing, [...lead, ...rest], limit)
+  return holds(withAncestors, id) ? withAncestors : fit(listing, [{ comment: focus, rank }, ...rest], limit)
 }
 
-function holds(placed: Placed[], id: number, limit: number): boolean {
-  return placed.slice(0, limit).some(({ comment }) => comment.id === id)
+function holds({ placed }: Fitted, id: number): boolean {
+  return placed.some(({ comment }) => comment.id === id)
 }
 
 /** One page of a thread that the viewer may read, flat and in display order. */
@@ -69,11 +72,11 @@ export async function listComments(
 
   const [shown, deleted] = await Promise.all([shownTo(context, thread, viewer), DeletedWriters.read(context.db.sql)])
   const listing = { sql: context.db.sql, thread: thread as StoredThread, sort, shown }
-  const first = await walk(listing, limit + 1, after)
-  const focused = focus && !after && !holds(first, focus, limit) ? await around(listing, focus, limit) : undefined
-  const placed = focused ?? first
-  const last = placed.length > limit ? placed[limit - 1] : undefined
-  const listed = placed.slice(0, limit).map(({ comment }) => comment)
+  const first = await fit(listing, await walk(listing, limit + 1, after), limit)
+  const focused = focus && !after && !holds(first, focus) ? await around(listing, focus, limit) : undefined
+  const { placed, hasMore } = focused ?? first
+  const last = hasMore ? placed.at(-1) : undefined
+  const listed = placed.map(({ comment }) => comment)
   const comments = await withOwnFields(context, listed)
   // Those that are being erased keep their place, as removed comments.
   deleted.hide(comments)

@@ -7,12 +7,15 @@ export const MAX_PAGE_BYTES = 2 ** 20
 /** Of a comment's HTML and source. Both databases know it without reading them. */
 export const textBytes: RawBuilder<number> = sql`octet_length(html) + octet_length(source)`
 
+/** Enough for an excerpt. */
+export const htmlStart: RawBuilder<string> = sql`substr(html, 1, 20000)`
+
 /** How many of the first comments fit on a page. One always does, so that paging goes on. */
-export function countThatFit(sizes: readonly number[], maxBytes = MAX_PAGE_BYTES): number {
+export function countThatFit(sizes: readonly number[]): number {
   let total = 0
   for (const [index, bytes] of sizes.entries()) {
     total += bytes
-    if (total > maxBytes) return Math.max(index, 1)
+    if (total > MAX_PAGE_BYTES) return Math.max(index, 1)
   }
   return sizes.length
 }
@@ -24,10 +27,14 @@ const sizesOf = statement((db, { ids }: { ids: number[] }, { whereIn }) =>
     .where(whereIn('id', ids)),
 )
 
+export async function bytesOf(db: Sql, ids: number[]): Promise<Map<number, number>> {
+  const rows = ids.length > 0 ? await sizesOf(db, { ids }) : []
+  return new Map(rows.map(({ id, bytes }) => [id, bytes]))
+}
+
 /** The first of these comments that fit on a page, for a caller that is about to load them whole. */
-export async function thoseThatFit<Item extends { id: number }>(db: Sql, comments: Item[]): Promise<Item[]> {
-  if (comments.length < 2) return comments
-  const rows = await sizesOf(db, { ids: comments.map(({ id }) => id) })
-  const sizes = new Map(rows.map(({ id, bytes }) => [id, bytes]))
-  return comments.slice(0, countThatFit(comments.map(({ id }) => sizes.get(id) ?? 0)))
+export async function idsThatFit(db: Sql, ids: number[]): Promise<number[]> {
+  if (ids.length < 2) return ids
+  const sizes = await bytesOf(db, ids)
+  return ids.slice(0, countThatFit(ids.map((id) => sizes.get(id) ?? 0)))
 }

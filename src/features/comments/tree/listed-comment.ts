@@ -1,3 +1,4 @@
+import { sql } from 'kysely'
 import type { Idioms, Sql } from '../../../platform/db/index.ts'
 import { Comment, type Status } from '../comment.ts'
 import type { Context } from '../context.ts'
@@ -50,12 +51,16 @@ type Packed = [
 
 export interface ListedRow {
   packed: string
-  html: string
+  html: string | null
 }
 
+/** Longer HTML is read once it is known to fit on the page. Until then this stands for it, as no comment holds a NUL. */
+export const NOT_LOADED = '\0'
+const SHORT_HTML = sql<string | null>`case when octet_length(html) <= 8192 then html end`
+
 /** A driver's cost is for each value, whatever its size, so the small ones travel as one. */
-export function selectListed(sql: Sql, { packed }: Idioms) {
-  return sql.selectFrom('mh_comments').select([packed(PACKED).as('packed'), 'html'])
+export function selectListed(db: Sql, { packed }: Idioms) {
+  return db.selectFrom('mh_comments').select([packed(PACKED).as('packed'), SHORT_HTML.as('html')])
 }
 
 export function unpackListed({ packed, html }: ListedRow): ListedComment {
@@ -79,7 +84,7 @@ export function unpackListed({ packed, html }: ListedRow): ListedComment {
     authorEmail: values[12],
     authorWebsite: values[13],
     guestKey: values[14],
-    html,
+    html: html ?? NOT_LOADED,
   }
 }
 

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { readNote, whereIn, writeNote } from '../../../platform/db/index.ts'
 import { RENDERER_VERSION } from '../../../platform/markup/index.ts'
-import type { Context } from '../context.ts'
+import type { CommentJobs, Context } from '../context.ts'
 import { countThatFit, textBytes } from '../reading/page-bytes.ts'
 import { touchThread } from '../threads/store.ts'
 
@@ -11,12 +11,8 @@ const FIRST_RENDERER = '1'
 /** In one step. */
 const [MAX_EXAMINED, MAX_RENDERED] = [1000, 100]
 
-export interface RenderStep {
-  after: number
-  /** Leaves alone what today's renderer made, such as an import before the first start. */
-  outdatedOnly?: boolean
-}
-
+/** `outdatedOnly` leaves alone what today's renderer made, such as an import before the first start. */
+type RenderStep = CommentJobs['comments.render']
 type Stored = Record<'site' | 'source' | 'markup' | 'html', string>
 
 /** The ids for this step, and where the next begins if there is one. */

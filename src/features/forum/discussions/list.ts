@@ -87,7 +87,7 @@ async function present(context: Context, viewer: Viewer, rows: Row[]): Promise<D
       pinned: row.pinned,
       locked: row.closed,
       author: opening && faceOf(opening),
-      excerpt: opening && excerpt(opening.start.replace(/(<[^>]*|&\w*)$/, '')),
+      excerpt: opening && excerpt(opening.start),
       replyCount: Math.max(row.comment_count - (opening ? 1 : 0), 0),
       participantCount: row.participant_count,
       participants: [...writers.values()].slice(0, FACES_SHOWN).map(faceOf),

@@ -1,7 +1,7 @@
 import type { SelectQueryBuilder } from 'kysely'
 import { type Tables, unindexedNumber } from '../../../platform/db/index.ts'
 import type { Viewer } from '../../../platform/viewer/index.ts'
-import { Comment, type CommentEvent, DeletedWriters, threadsById } from '../../comments/index.ts'
+import { Comment, type CommentEvent, DeletedWriters, idsThatFit, threadsById } from '../../comments/index.ts'
 import type { Context } from '../context.ts'
 import { readableGroupIds, requireReader } from '../groups/access.ts'
 import type { Group } from '../groups/group.ts'
@@ -26,7 +26,8 @@ export async function latestOpenings(context: Context, viewer: Viewer, group?: G
     .limit(COUNT)
     .execute()
   if (rows.length === 0) return []
-  const ids = rows.map((row) => row.opening_comment_id ?? 0)
+  const openingIds = rows.map((row) => row.opening_comment_id ?? 0)
+  const ids = await idsThatFit(context.db.sql, openingIds)
   const deleted = await DeletedWriters.read(context.db.sql)
   const comments = deleted.hide(await context.comments.store.query(Comment).where('id', 'in', ids).all())
   const threadIds = rows.map((row) => row.thread_id)

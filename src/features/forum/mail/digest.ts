@@ -2,7 +2,7 @@ import { whereIn } from '../../../platform/db/index.ts'
 import { oneClickUnsubscribe } from '../../../platform/mailer/index.ts'
 import { portableHtml, readableText } from '../../../platform/markup/index.ts'
 import { DAY_MS } from '../../../platform/time.ts'
-import { commentRows, permalink } from '../../comments/index.ts'
+import { commentRows, DeletedWriters, idsThatFit, permalink } from '../../comments/index.ts'
 import type { Context } from '../context.ts'
 import { discussionsById, discussionUrl } from '../discussions/discussion.ts'
 import { subjectOf } from './subject.ts'
@@ -16,7 +16,7 @@ export interface Digest {
 }
 
 const PEOPLE_AT_ONCE = 100
-/** Past this many, a digest only counts a discussion's comments and links to it. */
+/** Past this many, or the bytes of a page, a digest only counts a discussion's comments and links to it. */
 const MAX_QUOTED = 100
 
 export function nextDigestAt({ settings }: Context, after: number): number {
@@ -46,42 +46,54 @@ export async function queueDigests(context: Context): Promise<void> {
 }
 
 async function stillPublished({ db }: Context, commentIds: number[]) {
+  const deleted = await DeletedWriters.read(db.sql)
   const comments = await commentRows(db.sql)
     .innerJoin('mh_discussions as discussion', 'discussion.thread_id', 'comment.thread_id')
-    .select(['comment.id', 'discussion.id as discussionId', 'status', 'author_name', 'html', 'markup', 'source'])
+    .select(['comment.id', 'discussion.id as discussionId', 'status', 'author_id', 'author_email'])
     .where(whereIn('comment.id', commentIds))
     .orderBy('comment.id')
     .execute()
-  return comments.filter(({ status }) => status === 'published')
+  return deleted.hideInRows(comments).filter(({ status }) => status === 'published')
+}
+
+async function quotesOf(context: Context, ids: number[]): Promise<Map<number, object>> {
+  const rows = commentRows(context.db.sql).select(['id', 'author_name', 'html', 'markup', 'source'])
+  const files = await context.comments.attachedFiles(ids)
+  const quotes = new Map<number, object>()
+  for (const row of await rows.where(whereIn('id', ids)).execute()) {
+    quotes.set(row.id, {
+      url: permalink(context, row.id),
+      author: row.author_name,
+      html: portableHtml(row.html),
+      text: readableText(row),
+      attachments: files.get(row.id) ?? [],
+    })
+  }
+  return quotes
 }
 
 /** Leaves out whatever was removed, ignored or closed to the person during the day. */
 export async function sendDigest(context: Context, { personId, commentIds, at }: Digest): Promise<void> {
   const { sql } = context.db
   const comments = await stillPublished(context, commentIds)
-  const sections = []
-  let [count, room] = [0, MAX_QUOTED]
+  const wanted = []
   let recipient: Wish['person'] | undefined
   for (const discussion of await discussionsById(sql, [...new Set(comments.map((each) => each.discussionId))])) {
     const [wish] = await wishesOf(context, sql, discussion, { commentId: 0, at }, [personId])
     if (!wish) continue
     recipient = wish.person
     const own = comments.filter(({ discussionId }) => discussionId === discussion.id)
-    const files = await context.comments.attachedFiles(own.slice(0, room).map(({ id }) => id))
-    const quoted = own.slice(0, room).map(({ id, author_name, html, markup, source }) => ({
-      url: permalink(context, id),
-      author: author_name,
-      html: portableHtml(html),
-      text: readableText({ markup, source, html }),
-      attachments: files.get(id) ?? [],
-    }))
-    count += own.length
-    room -= quoted.length
-    const url = discussionUrl(context, discussion)
-    sections.push({ discussion, url, comments: quoted, more: own.length - quoted.length })
+    wanted.push({ discussion, ids: own.map(({ id }) => id) })
   }
   if (!recipient) return
 
+  const all = wanted.flatMap(({ ids }) => ids)
+  const count = all.length
+  const quotes = await quotesOf(context, await idsThatFit(sql, all.slice(0, MAX_QUOTED)))
+  const sections = wanted.map(({ discussion, ids }) => {
+    const quoted = ids.flatMap((id) => quotes.get(id) ?? [])
+    return { discussion, url: discussionUrl(context, discussion), comments: quoted, more: ids.length - quoted.length }
+  })
   const locale = context.catalogue.negotiate(recipient.locale ?? undefined)
   const unsubscribe = unsubscribeLink(context, recipient, 'digest')
   const { mailer } = context

@@ -8,6 +8,7 @@ import {
   DeletedWriters,
   type Face,
   facesFor,
+  htmlStart,
   isPublished,
   permalink,
 } from '../../comments/index.ts'
@@ -101,7 +102,7 @@ export async function listNotices(
   const deleted = await DeletedWriters.read(context.db.sql)
   const rows = await query
     .where(deleted.notErased('author_id'))
-    .select(['comment_id', 'kind', 'unread', 'html', 'comment.created_at', 'discussion.id', 'title'])
+    .select(['comment_id', 'kind', 'unread', htmlStart.as('html'), 'comment.created_at', 'discussion.id', 'title'])
     .select(['author_id', 'author_name', 'author_email'])
     .orderBy('comment_id', 'desc')
     .limit(PAGE_SIZE + 1)
