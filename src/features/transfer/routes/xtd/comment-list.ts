@@ -1,8 +1,9 @@
-import { escapeHtml, plainText } from '../../../../platform/markup/index.ts'
+import { escapeHtml, readableText } from '../../../../platform/markup/index.ts'
 import type { Person } from '../../../../platform/viewer/index.ts'
 import {
   Comment,
   type CommentView,
+  DeletedWriters,
   listComments,
   MAX_PAGE_SIZE,
   permalink,
@@ -47,10 +48,6 @@ function flagsOf(view: CommentView, reader: Person | undefined, voters: Voter[])
   })
 }
 
-function textOf({ markup, source, html }: Comment): string {
-  return markup === 'html' ? plainText(html) : source
-}
-
 /** As for a visitor, so not the reader's own held comments. The front end fails on a reply whose parent is missing. */
 function isListed({ rules }: Thread, { status, replyCount, removedReplyCount }: Comment): boolean {
   if (status === 'published' || replyCount > 0) return true
@@ -80,7 +77,7 @@ async function serialize(call: Call, thread: Thread, comments: Comment[]): Promi
       user_moderator: shown && view.author.staff === true,
       user_avatar: avatarOf(call, shown && view.author.picture),
       permalink: permalink(context, view.id),
-      comment: shown ? textOf(comment) : call.t('xtd.removed'),
+      comment: shown ? readableText(comment) : call.t('xtd.removed'),
       submit_date: dates.format(comment.createdAt),
       parent_id: view.parentId ?? view.id,
       level: view.depth,
@@ -99,7 +96,9 @@ export async function commentList(call: Call, thread: Thread): Promise<object[]>
     const page = await listComments(call.context, thread, call.viewer, { limit: MAX_PAGE_SIZE, cursor })
     // A list leaves out the writers' own text, which that API gives.
     const ids = page.comments.map(({ id }) => id)
+    const deleted = await DeletedWriters.read(call.context.db.sql)
     const whole = await call.context.comments.store.query(Comment).where('id', 'in', ids).all()
+    deleted.hide(whole)
     const byId = new Map(whole.map((comment) => [comment.id, comment]))
     const inOrder = ids.flatMap((id) => byId.get(id) ?? [])
     all.push(...(await serialize(call, thread, inOrder)))
