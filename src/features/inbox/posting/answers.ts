@@ -47,7 +47,9 @@ async function prepareNotice(
   const mail = await context.mailer.compose('mail/notice', notice, envelope)
   return async (tx) => {
     await tx.updateTable('mh_mail_messages').set({ answered_at: Date.now() }).where('id', '=', row.id).execute()
-    await context.mailer.queue(tx, mail)
+    // Someone is waiting for a link to confirm.
+    if (notice.button) await context.mailer.queueUrgent(tx, mail, CONFIRMATION_DAYS * DAY_MS)
+    else await context.mailer.queue(tx, mail)
   }
 }
 
