@@ -3,6 +3,7 @@ import type { PollResult } from '../features/inbox/index.ts'
 import { inspect } from './mail-inspect.ts'
 import { addMailboxCommands, withInbox } from './mail-mailboxes.ts'
 import { addReceiveCommand } from './mail-receive.ts'
+import { addRepairCommand } from './mail-repair.ts'
 import { print } from './print.ts'
 
 function describePoll({ mailbox, stored, duplicates, left }: PollResult): string {
@@ -49,6 +50,7 @@ export function addMailCommands(program: Command): void {
     .option('--reconsider', 'look again at what the inbox.condition setting declined')
     .action(pollOnce)
   addMailboxCommands(mail)
+  addRepairCommand(mail)
   mail.command('revoke <email>').description('end the reply addresses that someone has been sent').action(revoke)
   mail.command('resume <email>').description('send mail again to an address that bounced or complained').action(resume)
 }

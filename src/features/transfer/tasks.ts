@@ -23,3 +23,6 @@ export const importFiles = afterLongWork(
 export const exportFile = afterLongWork(onFirstUse(async () => (await import('./exporting/export-file.ts')).exportFile))
 export const backUp = onFirstUse(async () => (await import('./backup/back-up.ts')).backUp)
 export const restore = onFirstUse(async () => (await import('./backup/restore.ts')).restore)
+export const repairArchive = afterLongWork(
+  onFirstUse(async () => (await import('./mail/repair-archive.ts')).repairArchive),
+)

@@ -6,9 +6,10 @@ import iconv from 'iconv-lite'
 import { expect, test } from 'vitest'
 import { attachmentsOf } from '../../../src/features/attachments/index.ts'
 import { openFile } from '../../../src/features/files/index.ts'
-import { importFiles } from '../../../src/features/transfer/index.ts'
+import { importFiles, repairArchive } from '../../../src/features/transfer/index.ts'
 import { onEachDatabase } from '../../support/databases.ts'
 import { temporaryFolder } from '../../support/ground.ts'
+import { fileOf } from './files.ts'
 import { startSite } from './site.ts'
 
 const LIST = { group: 'cooks' }
@@ -102,11 +103,97 @@ test.each([
   ])
 })
 
+const VIA = 'Bo Lind via Cooks <cooks@lists.example>'
+const LIST_POST = 'List-Post: <mailto:cooks@lists.example>'
+
+test.each([
+  [
+    `"'Bo Lind' via Cooks" <cooks@lists.example>`,
+    ['X-Original-From: Bo Lind <bo@example.com>'],
+    'Bo Lind',
+    'bo@example.com',
+  ],
+  [VIA, [LIST_POST, 'Reply-To: cooks@lists.example, Bo Lind <bo@example.com>'], 'Bo Lind', 'bo@example.com'],
+  [
+    VIA,
+    ['Reply-To: cooks@lists.example', 'Cc: Bo Lind <bo@example.com>, Cy <cy@example.com>'],
+    'Bo Lind',
+    'bo@example.com',
+  ],
+  [VIA, [LIST_POST, 'Cc: Cy <cy@example.com>'], 'Bo Lind', null],
+  ['bo--- via Cooks <cooks@lists.example>', ['Cc: bo@example.com'], 'bo', 'bo@example.com'],
+  ['cooks at lists.example (Bo Lind via Cooks)', [], 'Bo Lind', null],
+  ['Bar via Roma <bar@example.com>', [LIST_POST, 'Reply-To: cy@example.com'], 'Bar via Roma', 'bar@example.com'],
+  ['Ada <ada@example.com>', [LIST_POST, 'X-Original-From: Bo <bo@example.com>'], 'Ada', 'ada@example.com'],
+])('the sender %s with %j is %s', async (from, more, name, email) => {
+  const site = await startSite()
+  await site.import(mbox(message(1, { from, more })), LIST)
+  expect(await site.rows('mh_comments')).toMatchObject([{ author_name: name, author_email: email }])
+})
+
+test('an ending that several people share is the list’s footer, in any language', async () => {
+  const site = await startSite()
+  const from = (id) => `cook${id}@example.com`
+  const body = (id) => `Message ${id}\n\n*****\nListan arkisto: https://lists.example/cooks`
+  await site.import(mbox(...[1, 2, 3].map((id) => message(id, { from: from(id), body: body(id) }))), LIST)
+  expect(await site.outline()).toEqual(['Message 1', 'Message 2', 'Message 3'])
+})
+
+test('text that repeats the parent is history, whether the parent is in the file or was imported before', async () => {
+  const site = await startSite()
+  const asked = 'Does anyone know how long the soup should boil?\nMine has been on the stove since early this morning.'
+  const reply = (id) => message(id, { replyTo: 1, body: `An hour.\n\n${asked}` })
+  await site.import(mbox(reply(2), message(1, { body: asked })), LIST)
+  await site.import(mbox(reply(3)), LIST)
+  expect(await site.outline()).toEqual([asked, '-An hour.', '-An hour.'])
+})
+
+test('an emoji reaction becomes a like', async () => {
+  const site = await startSite()
+  const body = '--b\n\n👍\n--b\nContent-Type: text/vnd.google.email-reaction+json\n\n{"emoji":"👍","version":1}\n--b--'
+  const reaction = message(2, { replyTo: 1, body, more: ['Content-Type: multipart/alternative; boundary=b'] })
+  const report = await site.import(mbox(message(1), reaction), LIST)
+  expect(report).toMatchObject({ read: 2, comments: 1, skipped: [{ reason: 'not a comment', count: 1 }] })
+  expect(await site.rows('mh_comments')).toMatchObject([{ likes: 1 }])
+})
+
+test('a message with no id has the key that earlier releases gave it', async () => {
+  const site = await startSite()
+  await site.import(mbox(message(1, { from: VIA, body: '# a*b' }).replace(/^Message-ID.*\n/m, '')), LIST)
+  expect(await site.rows('mh_comments')).toMatchObject([{ origin_key: 'mail:#zxzvOS7IzqTsKvwr' }])
+})
+
+onEachDatabase('repairing an archive that was imported as Markdown', (dialect) => {
+  test('gives what an import gives today, once, but for edited comments, and adds none', async () => {
+    const site = await startSite(dialect)
+    const first = message(1, { from: VIA, more: ['Reply-To: Bo Lind <bo@example.com>'], body: 'a_b_ *c*' })
+    const replies = [2, 3].map((id) => message(id, { replyTo: 1, body: `${id}*3*4\n\nBo wrote:\n> a_b_ *c*` }))
+    await site.import(mbox(first, ...replies), LIST)
+    const rows = async () => (await site.rows('mh_comments')).sort((a, b) => a.id - b.id)
+    const right = await rows()
+    const comments = site.context.db.sql.updateTable('mh_comments')
+    await comments.set({ markup: 'markdown', source: 'Old', html: '<p>Old</p>' }).execute()
+    const asList = { author_name: 'Bo Lind via Cooks', author_email: 'cooks@lists.example' }
+    await comments.set(asList).where('id', '=', right[0].id).execute()
+    await comments.set({ edited_at: 1 }).where('id', '=', right[2].id).execute()
+    const damaged = await rows()
+
+    const repair = (options) => repairArchive(site.context, [fileOf(mbox(first, ...replies, message(4)))], options)
+    expect(await repair({ dryRun: true })).toMatchObject({ repaired: 2, edited: 1 })
+    expect(await rows()).toEqual(damaged)
+    expect(await repair()).toMatchObject({ repaired: 2, edited: 1 })
+    expect(await repair()).toMatchObject({ repaired: 0, edited: 1 })
+    expect(await rows()).toEqual([right[0], right[1], damaged[2]])
+    expect(await site.mails()).toEqual([])
+  })
+})
+
 test('plain text stays as it was written, and a "From " line in it splits nothing', async () => {
   const site = await startSite()
   const lines = ['From here on, use a*b*c', '# in C:\\_tmp', '[1]: see __init__', '+     x*2', '====']
   await site.import(iconv.encode(mbox(message(1, { body: `Très bien\n\n${lines.join('\n')}` })), 'latin1'), LIST)
-  expect(await site.rows('mh_comments')).toMatchObject([{ html: `<p>Très bien</p>\n<p>${lines.join('<br />\n')}</p>` }])
+  const html = `<p>Très bien</p>\n<p class="mh-typed">${lines.join('<br />')}</p>`
+  expect(await site.rows('mh_comments')).toMatchObject([{ html }])
 })
 
 test('--encoding holds for an archive that only quotes a charset', async () => {
@@ -123,8 +210,8 @@ test('quoted history is dropped only where the parent is there, and scrubbed att
   const body = `Yes.\n\nOn Mon, 6 Jan 2020, Ada wrote:\n> Is it hot?\n\n\t[[alternative HTML version deleted]]\n${notice}`
   await site.import(mbox(message(1), message(2, { replyTo: 1, body }), message(3, { replyTo: 9, body })), LIST)
   const [, answer, orphan] = await site.outline()
-  expect(answer).toBe('-Yes.\n\n[soup.pdf](<https://lists.example/a.pdf>)')
-  expect(orphan).toContain('> Is it hot?')
+  expect(answer).toBe('-Yes.\n\nsoup.pdf <https://lists.example/a.pdf>')
+  expect(orphan).toContain('[[fold]]\nOn Mon, 6 Jan 2020, Ada wrote:\n> Is it hot?\n[[end]]')
 })
 
 test('a Maildir is imported with its attachments, once', async () => {

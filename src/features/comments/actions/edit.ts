@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { optional, rowId } from '../../../http/index.ts'
+import { isMailMarkup } from '../../../platform/markup/index.ts'
 import { editComment, findEditable } from '../changing/edit.ts'
 import { fieldValues } from '../posting/fields.ts'
 import { formFields } from '../routes/form.ts'
@@ -11,7 +12,9 @@ export const edit = commentAction({
   access: 'anyone',
   input: z.looseObject({
     id: rowId,
-    body: optional(z.string()).describe('Markdown, unless its first line names another markup. Left out, it stays.'),
+    body: optional(z.string()).describe(
+      'In the markup that the comment has, unless its first line names another. A comment that came by mail stays as typed. Left out, it stays.',
+    ),
     fields: optional(z.record(z.string(), z.unknown())).describe("A custom comment type's own values."),
   }),
   current: async ({ context, viewer }, { id }) => ({ body: (await findEditable(context, id, viewer)).comment.source }),
@@ -23,6 +26,7 @@ export const edit = commentAction({
   async panel(call, { comment }) {
     // A refused edit comes back even when the time for editing is over, so that its words are not lost.
     if (!call.problem) await findEditable(call.context, comment.id, call.viewer)
-    return { body: comment.source, fields: formFields(call, comment.type, fieldValues(call.context, comment)) }
+    const fields = formFields(call, comment.type, fieldValues(call.context, comment))
+    return { body: comment.source, fields, asTyped: isMailMarkup(comment.markup) }
   },
 })

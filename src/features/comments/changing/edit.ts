@@ -1,6 +1,6 @@
 import { forbidden } from '../../../platform/errors/index.ts'
 import { networkOf } from '../../../platform/limits/index.ts'
-import { RENDERER_VERSION } from '../../../platform/markup/index.ts'
+import { countCharacters, isMailMarkup, RENDERER_VERSION } from '../../../platform/markup/index.ts'
 import { type Viewer, viewerAt } from '../../../platform/viewer/index.ts'
 import type { Context } from '../context.ts'
 import { refuse, threadClosed } from '../errors.ts'
@@ -31,11 +31,13 @@ export async function findEditable(context: Context, id: number, anyViewer: View
 
 async function editedDraft(context: Context, viewer: Viewer, found: CommentEvent, input: PostInput): Promise<Draft> {
   const { comment, thread } = found
-  const source = readBody(thread, input.body)
+  // An imported comment may be longer than a new one could be.
+  const maxLength = Math.max(thread.rules.maxLength, countCharacters(comment.source))
+  const source = readBody({ ...thread, rules: { ...thread.rules, maxLength } }, input.body)
   if (!source && comment.source) throw bodyRequired()
-  // An import or a mail keeps the language that it came in, unless the new text names one.
-  const keepsMarkup =
-    !source.startsWith('#!') && !comment.source.startsWith('#!') && context.markup.knows(comment.markup)
+  // An import keeps the language that it came in, unless the new text names one. In a mail, such a line is text.
+  const mayNameMarkup = !isMailMarkup(comment.markup) && (source.startsWith('#!') || comment.source.startsWith('#!'))
+  const keepsMarkup = !mayNameMarkup && context.markup.knows(comment.markup)
   const author = {
     id: comment.authorId,
     name: comment.authorName,

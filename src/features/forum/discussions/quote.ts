@@ -1,7 +1,13 @@
-import { plainText } from '../../../platform/markup/index.ts'
+import { asMarkdown, isMailMarkup, plainText, readableText } from '../../../platform/markup/index.ts'
 import type { Comment } from '../../comments/index.ts'
 import { peopleById } from '../../people/index.ts'
 import type { Caller } from '../context.ts'
+
+function quotedText({ context }: Caller, comment: Comment): string {
+  if (comment.markup === 'markdown') return comment.source.replace(/^#!.*\n/, '')
+  const text = isMailMarkup(comment.markup) ? readableText(comment, { folded: false }) : plainText(comment.html)
+  return context.settings.markup.default === 'markdown' ? asMarkdown(text) : text
+}
 
 /** The start of an answer to a comment. It mentions the writer, so they hear of it in a flat group too. */
 export async function quoteOf(caller: Caller, comment: Comment, { nameOnly = false } = {}): Promise<string> {
@@ -9,8 +15,7 @@ export async function quoteOf(caller: Caller, comment: Comment, { nameOnly = fal
   const writer = (await peopleById(context.db.sql, [comment.authorId ?? ''])).get(comment.authorId ?? '')
   const name = writer?.handle ? `@${writer.handle}` : comment.authorName
   if (nameOnly) return `${name} `
-  const text = comment.markup === 'markdown' ? comment.source.replace(/^#!.*\n/, '') : plainText(comment.html)
-  const lines = text.trim().split('\n')
+  const lines = quotedText(caller, comment).trim().split('\n')
   const heading = context.catalogue.translator(viewer.locale)('forum.quote.heading', { name })
   return `${heading}\n\n${lines.map((line) => `> ${line}`.trimEnd()).join('\n')}\n\n`
 }

@@ -5,8 +5,8 @@ const HANDLE = `[${LETTERS}][${LETTERS}_-]{0,28}[${LETTERS}]`
 /** Not the end of an address or a path, and not the start of a domain or a package's scope. */
 const MENTION = new RegExp(`(?<![${LETTERS}_@＠./+-])[@＠](${HANDLE})(?![${LETTERS}_@＠/-]|[.．][${LETTERS}])`, 'gi')
 const TAG = /(<[^<>]*>)/
-/** What is quoted, linked or shown as code mentions nobody. */
-const SILENT = /^<(\/?)(?:a|blockquote|code|pre)[\s>]/
+/** What is quoted, folded, linked or shown as code mentions nobody. */
+const SILENT = /^<(\/?)(?:a|blockquote|code|details|pre)[\s>]/
 
 /** Rewrites each mention in HTML that the sanitizer wrote. */
 export function replaceMentions(html: string, replace: (handle: string, text: string) => string): string {

@@ -11,9 +11,10 @@ import { askToConfirm, type Letter, prepareFilesNotice, refuse } from './answers
 import type { Destination } from './destination.ts'
 import { uploadFiles } from './files.ts'
 import { groupOfAddress } from './group-address.ts'
+import { textToPost } from './mail-text.ts'
+import { react, UNCOUNTED } from './react.ts'
 import { toGroup } from './to-group.ts'
 import { toReplyAddress } from './to-reply-address.ts'
-import { withoutTokens } from './without-tokens.ts'
 
 /** Mail comes in batches, so a writer who is past the rate limit waits a while before being refused. */
 const LONGEST_WAIT_MS = 3_600_000
@@ -53,11 +54,11 @@ async function post(context: Context, letter: Letter, destination: Destination):
   const { mismatch, viewer } = destination
   const { tokens: attachments, refused } = await uploadFiles(context, message, destination)
   const tell = refused.length > 0 ? await prepareFilesNotice(context, letter, viewer.locale, refused) : undefined
-  const body = message.hasOwnText ? withoutTokens(context, message.reply) : ''
+  const { source: body, markup } = await textToPost(context, message, { ...destination, locale: viewer.locale })
   const input = { body, attachments }
   const { repeat } = await destination.post(input, {
     via: 'mail',
-    markup: 'markdown',
+    markup,
     emailVerified: true,
     clampDepth: true,
     originKey: await originKeyOf(context, row),
@@ -86,7 +87,8 @@ export async function postByMail(context: Context, row: MessageRow, message: Mes
     else return await end({ state: 'stored', reason: 'no_route' })
 
     const { confirmFor, parent, viewer } = destination
-    if (!confirmFor) await post(context, letter, destination)
+    if (message.reaction) await end(await react(context, message.reaction, destination))
+    else if (!confirmFor) await post(context, letter, destination)
     else if (parent && (await isPostedIn(context, row, parent.threadId))) await end(DUPLICATE)
     else await askToConfirm(context, letter, confirmFor, viewer.locale)
   } catch (error) {
@@ -94,6 +96,7 @@ export async function postByMail(context: Context, row: MessageRow, message: Mes
     if (error.retryAfterSeconds && Date.now() - (row.confirmed_at ?? row.stored_at) < LONGEST_WAIT_MS) {
       throw new Postpone(error.retryAfterSeconds * 1000)
     }
+    if (message.reaction) return end(UNCOUNTED)
     // Spam to a made-up address has a forged sender, and a stranger is told nothing of someone else's rights.
     const madeUp = !group && token?.length !== REPLY_TOKEN_LENGTH
     const silent = madeUp || (destination?.mismatch && error.status !== 400)

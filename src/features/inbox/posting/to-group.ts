@@ -32,7 +32,9 @@ async function commentsKnownAs({ db }: Context, messageId: string): Promise<numb
 
 /** The nearest comment of this group that the mail answers: one that was notified, mailed in or imported. */
 async function parentIn(context: Context, group: Group, message: Message): Promise<CommentEvent | undefined> {
-  for (const messageId of [message.inReplyTo, ...message.references.slice(-MAX_REFERENCES).reverse()]) {
+  // A reaction is to one mail, and never to its ancestor.
+  const references = message.reaction ? [] : message.references.slice(-MAX_REFERENCES).reverse()
+  for (const messageId of [message.inReplyTo, ...references]) {
     for (const id of messageId ? await commentsKnownAs(context, messageId) : []) {
       const found = await loadComment(context, id)
       if (found?.comment.status !== 'published') continue
@@ -58,6 +60,7 @@ export async function toGroup(context: Context, letter: Letter, forum: Forum, gr
   return {
     viewer,
     parent: parent?.comment,
+    thread: parent?.thread ?? forum.unsavedThread(context, group),
     confirmFor: (await isProved(context, letter)) ? undefined : group.name,
     post: (input, options) =>
       parent

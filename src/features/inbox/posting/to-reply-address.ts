@@ -57,6 +57,7 @@ export async function toReplyAddress(context: Context, letter: Letter, token: st
   return {
     viewer,
     parent: comment,
+    thread,
     mismatch: sender === email ? undefined : { expected: email, author: stranger },
     post: (input, options) =>
       postComment(context, viewer, place, { ...input, ...guest, parentId: comment.id }, options),

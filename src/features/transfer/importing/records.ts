@@ -1,3 +1,5 @@
+import type { MailMarkup } from '../../../platform/markup/index.ts'
+
 export type Status = 'published' | 'pending' | 'spam' | 'removed'
 export type BodyMarkup = 'markdown' | 'html' | 'linebreaks'
 
@@ -33,7 +35,7 @@ export interface CommentRecord extends AuthorRecord {
   editedAt?: number | undefined
   status: Status
   body: string
-  markup: BodyMarkup
+  markup: BodyMarkup | MailMarkup
   /** Set where the record is a link from another site, whose address is `website`. */
   link?: 'pingback' | 'trackback' | undefined
   likes?: number | undefined

@@ -211,8 +211,8 @@ export class Stage implements Sink {
   }
 
   /** Only once every comment has been given. */
-  replaceBody(number: number, body: string): void {
-    this.#replaced.set(number, this.#contents.add(pack({ ...unpack(this.#contents.get(number)), body })))
+  replaceBody(number: number, body: string, markup: Content['markup']): void {
+    this.#replaced.set(number, this.#contents.add(pack({ ...unpack(this.#contents.get(number)), body, markup })))
   }
 
   wantsFollowUps(id: string): boolean {

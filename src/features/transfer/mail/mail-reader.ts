@@ -1,13 +1,17 @@
 import { createHash } from 'node:crypto'
 import { MoothallError } from '../../../platform/errors/index.ts'
+import { PLAIN_MAIL } from '../../../platform/markup/index.ts'
 import { looksLikeMbox, splitMbox } from '../../inbox/folders/index.ts'
-import { MAX_MESSAGE_BYTES, type Message, readMessage } from '../../inbox/reading/index.ts'
+import { endingOf, MAX_MESSAGE_BYTES, type Message, readMessage, voteOf } from '../../inbox/reading/index.ts'
 import type { Reader } from '../formats/format.ts'
 import type { Input } from '../importing/inputs.ts'
 import type { Stage } from '../importing/stage.ts'
 import { digestOf } from '../importing/thread-order.ts'
 import { truncated } from '../input/source.ts'
-import { ancestorsOf, authorOf, listTagOf, textsOf } from './archive-message.ts'
+import { ancestorsOf, listTagOf, senderOf } from './archive-message.ts'
+import { archiveTextOf } from './archive-text.ts'
+import { madeUpId } from './made-up-id.ts'
+import { writerOf } from './rewritten-sender.ts'
 
 const HEADER_LINE = /^[\w-]+:/
 const MAX_ANCESTORS = 100
@@ -42,7 +46,9 @@ export class MailReader implements Reader<Input> {
     this.#encodingChosen = encodingChosen
     this.#stage = stage
     stage.define(`
-      create table mail (id text primary key, envelope text, subject text, ancestors text, whole text);
+      create table mail (
+        id text primary key, envelope text, subject text, ancestors text, from_name text, sender text, ending text,
+        text text, body text);
       create table attachments (id text, name text, quoted integer, content blob);
       create index attachments_by_id on attachments (id)`)
   }
@@ -88,14 +94,20 @@ export class MailReader implements Reader<Input> {
 
   #stageMessage(message: Message, raw: Buffer, received: Date | null): void {
     const stage = this.#stage
-    const author = authorOf(message)
-    const { whole, own } = textsOf(message)
+    const sender = senderOf(message)
+    const author = writerOf(message, sender)
     const createdAt = (message.date ?? received)?.getTime()
-    const envelope = digestOf(author.name, createdAt)
+    const writer = digestOf(author.email ?? author.name)
+    if (message.reaction) {
+      const kind = voteOf(message.reaction)
+      if (message.inReplyTo) stage.reaction({ commentId: message.inReplyTo, author: writer, kind, createdAt })
+      stage.skip('not a comment')
+      return
+    }
+    const envelope = digestOf(sender.name, createdAt)
     const seen = stage.sql<string>('select envelope from mail where id = ?').pluck()
     let id =
-      message.messageId ??
-      (createdAt ? `#${digestOf(envelope, message.subject, whole)}` : createHash('sha1').update(raw).digest('hex'))
+      message.messageId ?? (createdAt ? madeUpId(envelope, message) : createHash('sha1').update(raw).digest('hex'))
     // Some programs give every message the same id.
     if ((seen.get(id) ?? envelope) !== envelope) id += `#${envelope}`
     if (seen.get(id)) {
@@ -104,13 +116,17 @@ export class MailReader implements Reader<Input> {
     }
 
     const ancestors = JSON.stringify(ancestorsOf(message).slice(0, MAX_ANCESTORS))
-    const insert = stage.sql('insert into mail values (?, ?, ?, ?, ?)')
-    insert.run(id, envelope, message.subject, ancestors, whole === own ? null : whole)
+    const body = archiveTextOf(message)
+    const text = body.plain ?? message.text
+    const ending = endingOf(text.split('\n'))
+    const insert = stage.sql('insert into mail values (?, ?, ?, ?, ?, ?, ?, ?, ?)')
+    insert.run(id, envelope, message.subject, ancestors, sender.name, writer, ending, text, JSON.stringify(body))
     for (const { filename, quoted, content } of message.attachments) {
       stage.sql('insert into attachments values (?, ?, ?, ?)').run(id, filename, Number(quoted), content)
     }
     stage.page(id, {})
-    stage.comment({ id, page: id, createdAt, status: 'published', body: own, markup: 'markdown', ...author })
+    // The text is replaced once the parent is known. Until then it serves to refuse a message that is too long.
+    stage.comment({ id, page: id, createdAt, status: 'published', body: message.reply, markup: PLAIN_MAIL, ...author })
 
     this.#messages++
     const tag = listTagOf(message.subject)

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { Sql } from '../../../platform/db/index.ts'
 import { commentRows } from '../../comments/index.ts'
 import { NO_PARENT, parentsFirst } from '../importing/parents-first.ts'
-import { MAX_BODY_CHARACTERS, type Stage } from '../importing/stage.ts'
+import type { Stage } from '../importing/stage.ts'
 import { originKey } from '../importing/thread-order.ts'
 
 const MESSAGES_AT_ONCE = 100
@@ -63,17 +63,10 @@ export async function planDiscussions(sql: Sql, stage: Stage, groupId: number | 
     await nextTurn()
   }
 
-  // Quoted history is worth keeping only where the message that it quotes is not there.
-  const wholeOf = stage.sql<string | null>('select whole from comments join mail using (id) where number = ?').pluck()
-  function startWithHistory(number: number): void {
-    const whole = wholeOf.get(number)
-    if (typeof whole === 'string' && whole.length <= MAX_BODY_CHARACTERS) stage.replaceBody(number, whole)
-    setParent.run(null, number)
-  }
   const tree = Int32Array.from(parents)
   for (const index of parentsFirst(tree, dates)) {
     const thread = threads[index] || threads[tree[index] ?? NO_PARENT]
-    if (!thread) startWithHistory(index + 1)
+    if (!thread) setParent.run(null, index + 1)
     threads[index] = thread ?? -(index + 1)
     stage.assign(pages[index] ?? 0, threads[index])
   }

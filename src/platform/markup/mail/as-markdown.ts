@@ -1,11 +1,11 @@
 import { type MailBlock, readBlocks } from './blocks.ts'
 
-/** An address is left alone, so that it is still linked. An underscore inside a word has no meaning. */
-const INLINE_SYNTAX = /(https?:\/\/[^\s<>*`[\]\\]+)|[\\`*[~|]|(?<![\p{L}\d])_|_(?![\p{L}\d])|&(?=#?\w+;)|<(?=\S)/gu
+/** An address goes in angle brackets, where nothing needs escaping. An underscore inside a word has no meaning. */
+const INLINE_SYNTAX = /(https?:\/\/[^\s<>]*[\w/])|[\\`*[~|]|(?<![\p{L}\d])_|_(?![\p{L}\d])|&(?=#?\w+;)|<(?=\S)/gu
 const BLOCK_SYNTAX = /^(?:\d{1,9}(?=[.)])|(?=[-+#=>]))/
 
 function escapeLine(line: string): string {
-  const text = line.replace(INLINE_SYNTAX, (syntax, address) => address ?? `\\${syntax}`)
+  const text = line.replace(INLINE_SYNTAX, (syntax, address) => (address ? `<${address}>` : `\\${syntax}`))
   return text.replace(BLOCK_SYNTAX, '$&\\')
 }
 

@@ -1,6 +1,8 @@
 import { plainText } from '../text.ts'
 import { HTML_MAIL, hrefOf, INLINE_TAG, isMailMarkup, LIST_TAG, readSections, unescapeTags } from './source.ts'
 
+type Written = { markup: string; source: string; html: string }
+
 const QUOTE_MARKS = /^(?:> ?)*/
 const MAX_INDENTS = 8
 
@@ -34,9 +36,10 @@ function withoutTags(lines: string[]): string[] {
 }
 
 /** A comment for a reader of plain text: its source where that reads well, as Markdown does. */
-export function readableText({ markup, source, html }: { markup: string; source: string; html: string }): string {
+export function readableText({ markup, source, html }: Written, { folded = true } = {}): string {
   if (!isMailMarkup(markup)) return markup === 'html' ? plainText(html) : source
-  const sections = readSections(source).map((section) => {
+  const wanted = readSections(source).filter(({ kind }) => folded || kind !== 'folded')
+  const sections = wanted.map((section) => {
     const text = (markup === HTML_MAIL ? withoutTags(section.lines) : section.lines).join('\n')
     if (section.kind === 'forwarded') return `[${section.label}]\n${text}`
     return section.kind === 'folded' ? `[…]\n${text}` : text

@@ -53,7 +53,7 @@ export function readBlocks(lines: string[], hasTags: boolean, depth = 0): MailBl
     if (opensQuote(first)) {
       end = find(start, (line) => !opensQuote(line))
       const quoted = lines.slice(start, end)
-      if (isTranscript(quoted)) {
+      if (isTranscript(quoted, lines[end])) {
         end = paragraphEnd(end)
         addParagraph(lines.slice(start, end), true)
       } else {

@@ -5,7 +5,7 @@ const QUOTE_MARK = /^ {0,3}> ?/
 // Emoticons such as >_< and comparisons such as >= 3.
 const NOT_QUOTE = /^ {0,3}(?:>[._]<|>:-?[()]|>= ?\d)/
 /** A call or an assignment at the prompt of R, Node and the like. */
-const COMMAND = /^ {0,3}> (?:[\w.$]+ ?<- ?\S.*[^;]|[A-Za-z][\w.:$]*\((?:.*\))?)$/
+const COMMAND = /^ {0,3}> (?:[\w.$]+ ?<- ?(?:\S.*)?[^;\s]|(?:[\w.$]+ ?= ?)?[A-Za-z][\w.:$]*\((?:.*\)[\w.$]*)?)$/
 const PYTHON_COMMAND = /^ {0,3}>>> (?:import \w|from \S+ import |[\w.[\]'"]+(?:\(| ?[-+*/%=]=? ?\S|$))/
 const PATCH_HEADER = /^(?:diff -|@@ -\d|\+\+\+ \S)/
 const PATCH_LINE = /^[-+ \t\\]/
@@ -15,6 +15,9 @@ const COLUMNS = /\S(?:\s{3,}|\s*\t\s*)\S|[^\s.!?:]\s\s\S+\s\s+\S|\|.*\||\s\|\s/
 const DRAWING = /^\s*(?:\+[-=+]{3,}|[-=]{2,}(?:[\s|+]+[-=]{2,})+|[\s|~]*\^[~^]*)\s*$/
 const INDENTED = /^(?:\s\s|\t)\s*\S/
 const CODE = /[{};]\s*$|\w\(|\s(?:=|<-)\s|^\s*<\/?\w+>/
+
+/** Prose may be indented, name a function, or have a "|" in it. */
+const SENTENCE = /(?:^|\s)(?:[\p{L}'’]+,? ){6}/u
 
 const examined = (lines: string[]): string[] => lines.map((line) => line.slice(0, MAX_EXAMINED_LENGTH).trimEnd())
 
@@ -26,8 +29,10 @@ export function withoutQuoteMark(line: string): string {
   return line.replace(QUOTE_MARK, '')
 }
 
-/** Whether the `>` of each of these lines is a console's prompt. */
-export function isTranscript(lines: string[]): boolean {
+/** Whether the `>` of each of these lines is a console's prompt. `next` is the line below them. */
+export function isTranscript(lines: string[], next = ''): boolean {
+  // R goes on with an unfinished command after a "+".
+  if (/[{(,]$/.test(lines.at(-1)?.trimEnd() ?? '') && /^ {0,3}\+ /.test(next)) return true
   const commands = examined(lines).filter((line) => /[^>\s]/.test(line))
   const isCommand = (line: string): boolean => COMMAND.test(line) || PYTHON_COMMAND.test(line)
   return commands.length > 0 && commands.every(isCommand)
@@ -41,7 +46,8 @@ export function isPatch(lines: string[], followsPatch: boolean): boolean {
 /** Whether a paragraph is a table or code, which reads best with all letters of one width. */
 export function needsFixedWidth(paragraph: string[]): boolean {
   const lines = examined(paragraph)
-  const count = (pattern: RegExp): number => lines.filter((line) => pattern.test(line)).length
+  const terse = lines.filter((line) => !SENTENCE.test(line))
+  const count = (pattern: RegExp): number => terse.filter((line) => pattern.test(line)).length
   if (count(COLUMNS) >= Math.max(2, lines.length / 3) || (lines.length > 1 && count(DRAWING) > 0)) return true
   return count(INDENTED) > 0 && count(CODE) >= lines.length / 3
 }
