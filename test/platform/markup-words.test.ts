@@ -21,10 +21,11 @@ test.each([
   ['それは*『本』*だ', '<p>それは<em>『本』</em>だ</p>'],
   ['~~삭제(완료)~~했다', '<p><s>삭제(완료)</s>했다</p>'],
   ['``` make all\nmake test\n```', '<pre><code>make all\nmake test\n</code></pre>'],
+  ['a&#151;b `&#151;`', '<p>a—b <code>&amp;#151;</code></p>'],
   ['```js {2}\na\n```', '<pre><code class="language-js">a\n</code></pre>'],
   [
     'www.example.org/__init__.py',
-    '<p><a href="https://www.example.org/__init__.py">www.example.org/__init__.py</a></p>',
+    '<p><a href="http://www.example.org/__init__.py">www.example.org/__init__.py</a></p>',
   ],
 ])('%j is shown whole', async (source, expected) => {
   expect(await html(source)).toBe(expected)
@@ -35,12 +36,12 @@ test('a row keeps the cells that its head lacks', async () => {
 })
 
 test.each([
-  ['example.org/a?b#c', 'https://example.org/a?b#c'],
-  ['www.example.photo', 'https://www.example.photo'],
-  ['example.de', 'https://example.de'],
-  ['example.co.in', 'https://example.co.in'],
-  ['docs.rs/regex', 'https://docs.rs/regex'],
-  ['example.org:8080/a', 'https://example.org:8080/a'],
+  ['example.org/a?b#c', 'http://example.org/a?b#c'],
+  ['www.example.photo', 'http://www.example.photo'],
+  ['example.de', 'http://example.de'],
+  ['example.co.in', 'http://example.co.in'],
+  ['docs.rs/regex', 'http://docs.rs/regex'],
+  ['example.org:8080/a', 'http://example.org:8080/a'],
   ['localhost:3000', 'http://localhost:3000'],
   ['ann@example.org', 'mailto:ann@example.org'],
   ...'README.md setup.py#L2 a.tar.gz page.html notes/a.com node.js/a v1.2/a ./a.com /a.com #a ?a=b.com a@2x.png'

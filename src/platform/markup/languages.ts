@@ -3,12 +3,14 @@ import { describeError, MoothallError, systemCode } from '../errors/index.ts'
 import { withLinks } from './links.ts'
 import { HTML_MAIL, PLAIN_MAIL } from './mail/index.ts'
 import { renderMail } from './mail/render.ts'
-import { renderMarkdown } from './markdown.ts'
+import { createMarkdown } from './markdown.ts'
 import { escapeHtml } from './text.ts'
 
 export type Language = (source: string) => string | Promise<string>
 
 const RST_TIME_LIMIT_MS = 1000
+
+const markdown = createMarkdown()
 
 function paragraphs(source: string, inline: (text: string) => string): string {
   return source
@@ -37,7 +39,7 @@ async function restructuredText(source: string): Promise<string> {
 }
 
 export const languages: Record<string, Language> = {
-  markdown: renderMarkdown,
+  markdown: (source) => markdown.render(source),
   restructuredtext: restructuredText,
   linebreaks: (source) => paragraphs(source, withLinks),
   plain: (source) => paragraphs(source, escapeHtml),

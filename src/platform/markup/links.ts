@@ -16,7 +16,7 @@ linkify.add('www.', {
     return isInsideName ? 0 : linkify.testSchemaAt(text.slice(at), '//', 0)
   },
   normalize(match) {
-    match.url = `https://${match.url}`
+    match.url = `http://${match.url}`
   },
 })
 

@@ -1,8 +1,9 @@
-import MarkdownIt, { type StateBlock, type StateInline, type Token } from 'markdown-it'
+import MarkdownIt, { type StateBlock, type StateCore, type StateInline, type Token } from 'markdown-it'
 import cjkFriendly from 'markdown-it-cjk-friendly'
 import { maxHtmlLength, tooLarge } from './limits.ts'
 import { addresses } from './links.ts'
 import { showUnusedDefinitions } from './markdown-definitions.ts'
+import { repairControlReferences } from './windows-1252.ts'
 
 /** Leaves room below the sanitizer's limit for a paragraph with a link in it. */
 const MAX_BLOCK_DEPTH = 46
@@ -11,13 +12,11 @@ const CELL_LENGTH = '<td></td>\n'.length
 const LANGUAGE = /^[\w+#.:,{}-]+(?: +(?:\w+=\S+|\{\S*\}))*$/
 const UNDERSCORES_IN_ADDRESS = /(?<=\bwww\.\S{1,200}\/)_+(?=\w)/y
 
-// With HTML off, `List<T>` stays as it was typed instead of vanishing as an unknown tag.
-const markdown = new MarkdownIt({ html: false, linkify: true, breaks: true, maxNesting: 50 })
-markdown.use(cjkFriendly).use(showUnusedDefinitions)
-Object.assign(markdown.linkify, addresses)
+const stock = new MarkdownIt()
+const paragraph = stock.block.ruler.getRules('').at(-1)
 
 /** markdown-it fills each row of a table to the width of its head, and cuts a longer one. */
-markdown.block.State = class extends markdown.block.State {
+class BlockState extends stock.block.State {
   #cells = 0
   #rowStart = 0
 
@@ -47,13 +46,10 @@ markdown.block.State = class extends markdown.block.State {
   }
 }
 
-const paragraph = markdown.block.ruler.getRules('').at(-1)
-
 /** Past its own limit, markdown-it drops the text. Before that, further marks of quotes and lists become text. */
 function flatten(state: StateBlock, start: number, end: number): boolean {
   return state.level >= MAX_BLOCK_DEPTH && Boolean(paragraph?.(state, start, end, false))
 }
-markdown.block.ruler.before('table', 'flatten', flatten)
 
 /** A "www." address is found after emphasis is, so /__init__.py would lose its underscores. */
 function underscoresInAddress(state: StateInline, silent: boolean): boolean {
@@ -65,10 +61,9 @@ function underscoresInAddress(state: StateInline, silent: boolean): boolean {
   state.pos += underscores.length
   return true
 }
-markdown.inline.ruler.before('emphasis', 'underscores_in_address', underscoresInAddress)
 
 /** After the backticks that open code, only a language's name is hidden. Anything more was meant as its first line. */
-markdown.core.ruler.after('block', 'keep_first_line_of_code', ({ tokens }) => {
+function keepFirstLineOfCode({ tokens }: StateCore): void {
   for (const token of tokens) {
     if (token.type !== 'fence') continue
     const info = token.info.trim()
@@ -76,6 +71,26 @@ markdown.core.ruler.after('block', 'keep_first_line_of_code', ({ tokens }) => {
     token.content = `${info}\n${token.content}`
     token.info = ''
   }
-})
+}
 
-export const renderMarkdown = (source: string): string => markdown.render(source)
+/** A browser reads `&#151;` as a dash, and markdown-it as an invalid character. */
+function readWindowsReferences({ src, tokens }: StateCore): void {
+  if (!src.includes('&#')) return
+  for (const token of tokens.flatMap(({ children }) => children ?? [])) {
+    const repaired = token.info === 'entity' && repairControlReferences(token.markup)
+    if (repaired !== false && repaired !== token.markup) token.content = repaired
+  }
+}
+
+/** With HTML off, `List<T>` stays as it was typed instead of vanishing as an unknown tag. */
+export function createMarkdown({ html = false } = {}): typeof stock {
+  const markdown = new MarkdownIt({ html, linkify: true, breaks: true, maxNesting: 50 })
+  markdown.use(cjkFriendly).use(showUnusedDefinitions)
+  Object.assign(markdown.linkify, addresses)
+  markdown.block.State = BlockState
+  markdown.block.ruler.before('table', 'flatten', flatten)
+  markdown.inline.ruler.before('emphasis', 'underscores_in_address', underscoresInAddress)
+  markdown.core.ruler.after('block', 'keep_first_line_of_code', keepFirstLineOfCode)
+  markdown.core.ruler.before('linkify', 'read_windows_references', readWindowsReferences)
+  return markdown
+}

@@ -32,6 +32,7 @@ export function withScheme(address: string): string {
   if (MAIL_ADDRESS.test(address)) return `mailto:${address}`
   const [, host = '', port, rest] = HOST.exec(address.trim()) ?? []
   const name = host.toLowerCase()
-  if (LOCAL.test(name) && (port || rest)) return `http://${address.trim()}`
-  return isHost(name.split('.'), Boolean(port || rest?.startsWith('/'))) ? `https://${address.trim()}` : address
+  const hasPath = Boolean(port || rest?.startsWith('/'))
+  // A site that has HTTPS redirects to it, and one that has not could not be reached.
+  return (LOCAL.test(name) ? hasPath : isHost(name.split('.'), hasPath)) ? `http://${address.trim()}` : address
 }

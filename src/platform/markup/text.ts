@@ -1,4 +1,5 @@
 import { onFirstUse } from '../i18n/intl.ts'
+import { repairControls } from './windows-1252.ts'
 
 const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' }
 const UNESCAPES = Object.fromEntries(Object.entries(ESCAPES).map(([character, entity]) => [entity, character]))
@@ -31,7 +32,7 @@ function shorten(text: string, maxLength: number): string {
 /** A name or a title: one line of plain text, cut to a length. */
 export function cleanLine(text: string, maxLength = Infinity): string {
   if (text.length <= maxLength && PLAIN_WORDS.test(text)) return text
-  return shorten(text.toWellFormed().replace(/\s+/g, ' ').replace(DISTURBING, '').trim(), maxLength)
+  return shorten(repairControls(text).toWellFormed().replace(/\s+/g, ' ').replace(DISTURBING, '').trim(), maxLength)
 }
 
 /** The words of HTML that the sanitizer wrote, which has no comments and only these few entities. */

@@ -1,4 +1,5 @@
 import { MoothallError } from '../../../platform/errors/index.ts'
+import { repairControlReferences } from '../../../platform/markup/index.ts'
 import type { BodyMarkup, CommentRecord, Sink, Status } from '../importing/records.ts'
 import { type DateOrder, parseDate } from '../input/dates.ts'
 import { isTrue, type ReadOptions, toInstant } from './format.ts'
@@ -99,7 +100,13 @@ function pageOf(row: Row, sink: Sink): string | undefined {
   const [url, identifier, type, key] = [row.url, row.identifier, row.target_type, row.target_key].map(present)
   if (!url && !identifier && !(type && key)) return undefined
   const id = JSON.stringify([url, identifier, type, key])
-  sink.page(id, { url, identifier, type, key: key?.replace(/^(\d+)\.0$/, '$1'), title: present(row.title) })
+  sink.page(id, {
+    url,
+    identifier,
+    type,
+    key: key?.replace(/^(\d+)\.0$/, '$1'),
+    title: present(row.title && repairControlReferences(row.title)),
+  })
   return id
 }
 

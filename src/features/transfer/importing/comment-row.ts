@@ -1,8 +1,9 @@
 import { isIP } from 'node:net'
 import { normalEmail } from '../../../platform/mailer/index.ts'
-import { cleanLine, RENDERER_VERSION } from '../../../platform/markup/index.ts'
+import { cleanLine, RENDERER_VERSION, repairControlReferences, repairControls } from '../../../platform/markup/index.ts'
 import { MAX_NAME_LENGTH } from '../../comments/index.ts'
 import type { Context } from '../context.ts'
+import { withFoldedSpoilers, withoutRedirects } from '../formats/disqus-markup.ts'
 import { Pingback } from '../pingback.ts'
 import type { Content } from './content.ts'
 import type { ReactionRecord, Status } from './records.ts'
@@ -36,7 +37,15 @@ export interface Values {
 
 export function sourceOf({ body }: Content): string {
   if (!ODD_CHARACTER.test(body)) return body
-  return body.toWellFormed().replace(/\r\n?/g, '\n').replace(CONTROLS, '')
+  return repairControls(body).toWellFormed().replace(/\r\n?/g, '\n').replace(CONTROLS, '')
+}
+
+/** Mail stays as it was typed. */
+function repairedSource(content: Content, spoilerLabel: () => string): string {
+  const source = sourceOf(content)
+  if (content.markup === 'html') return withFoldedSpoilers(withoutRedirects(source, true), spoilerLabel)
+  if (content.markup === 'markdown') return withoutRedirects(source, false)
+  return content.markup === 'linebreaks' ? withoutRedirects(repairControlReferences(source), false) : source
 }
 
 function websiteOf(text: string | undefined): string | null {
@@ -51,7 +60,8 @@ export async function valuesOf(
   { site, createdAt, reactions }: { site: string; createdAt: number; reactions: Pick<ReactionRecord, 'kind'>[] },
 ): Promise<Values> {
   const { status, ip } = content
-  const source = sourceOf(content)
+  const say = (key: string): string => catalogue.translator(catalogue.negotiate())(key)
+  const source = repairedSource(content, () => say('import.spoiler'))
   const remoteImages = sites.find(site)?.remoteImages
   const rendered = await markup.render(source, { markup: content.markup, remoteImages, lenient: true })
   const votes = (kind: string, counted = 0): number =>
@@ -69,8 +79,7 @@ export async function valuesOf(
     top_rank: dislikes - likes,
     created_at: createdAt,
     edited_at: content.editedAt ?? null,
-    author_name:
-      cleanLine(content.name ?? '', MAX_NAME_LENGTH) || catalogue.translator(catalogue.negotiate())('import.anonymous'),
+    author_name: cleanLine(repairControlReferences(content.name ?? ''), MAX_NAME_LENGTH) || say('import.anonymous'),
     author_email: (content.email && normalEmail(content.email)) || null,
     author_website: websiteOf(content.website),
     author_ip: keepsIp ? ip : null,
