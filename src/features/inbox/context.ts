@@ -17,6 +17,7 @@ export interface InboxEvents {
 
 export interface InboxJobs {
   'inbox.process': { id: number }
+  'inbox.dropPieces': { key: string }
 }
 
 /** The states of long work. The subject is a person's id. */

@@ -1,6 +1,7 @@
 import type { Feature } from '../../http/index.ts'
 import { inboxOf } from './api.ts'
 import type { Context, InboxJobs } from './context.ts'
+import { dropUnusedPieces, sweepPieces } from './large/pieces.ts'
 import { startListener } from './listener.ts'
 import { keepPolling } from './mailboxes/poller.ts'
 import { updateMailLog } from './messages/outcome.ts'
@@ -23,8 +24,11 @@ export const inbox = {
     { id: 'mail', label: 'inbox.mail', access: 'admin', order: 190, routes: messageRoutes },
     { id: 'mailboxes', label: 'inbox.mailboxes', access: 'admin', order: 191, routes: mailboxRoutes },
   ],
-  jobs: { 'inbox.process': (context, { id }) => processMessage(context, id) },
-  chores: [sweepMessages, sweepSent, liftWrongStops],
+  jobs: {
+    'inbox.process': (context, { id }) => processMessage(context, id),
+    'inbox.dropPieces': (context, { key }) => dropUnusedPieces(context, key),
+  },
+  chores: [sweepMessages, sweepPieces, sweepSent, liftWrongStops],
   onServe: (context) => context.settings.inbox.listener && startListener(context, context.settings.inbox.listener),
   worker: keepPolling,
   steps: {

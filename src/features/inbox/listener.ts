@@ -3,6 +3,7 @@ import type { SMTPServerDataStream, SMTPServerSession } from 'smtp-server'
 import { describeError, MoothallError } from '../../platform/errors/index.ts'
 import { bareAddress } from './addresses.ts'
 import type { Context } from './context.ts'
+import { whenArrived } from './large/arrival.ts'
 import { addressOfMailbox, listMailboxes } from './mailboxes/mailboxes.ts'
 import { leadsToComments, MAX_RECIPIENTS } from './messages/recipients.ts'
 import { receive } from './messages/store.ts'
@@ -31,16 +32,14 @@ async function mailboxFor(context: Context, recipient: string, ownName: string):
   return mailbox?.name ?? (address === bareAddress(context.mailer.from) ? ownName : undefined)
 }
 
-async function readData(stream: SMTPServerDataStream): Promise<Buffer> {
-  const chunks: Buffer[] = []
+async function* readData(stream: SMTPServerDataStream): AsyncGenerator<Buffer> {
   let size = 0
   // The reply can be sent only once everything has been read.
-  for await (const chunk of stream) {
+  for await (const chunk of stream.iterator({ destroyOnReturn: false })) {
     size += chunk.length
-    if (size <= MAX_MESSAGE_BYTES) chunks.push(chunk)
+    if (size <= MAX_MESSAGE_BYTES) yield chunk
   }
   checkMessageSize(size)
-  return Buffer.concat(chunks)
 }
 
 /** Takes mail for our own addresses and refuses all other. Nothing that it takes is ever passed on. */
@@ -59,8 +58,7 @@ export async function startListener(context: Context, { protocol, host, port, tl
     if (!(await mailboxFor(context, address, protocol))) throw new SmtpRefusal(550, 'No such address here')
   }
 
-  async function take(stream: SMTPServerDataStream, { envelope }: SMTPServerSession): Promise<void> {
-    const raw = await readData(stream)
+  async function take(raw: Buffer, { envelope }: SMTPServerSession): Promise<void> {
     const sender = envelope.mailFrom ? envelope.mailFrom.address : ''
     for (const { address } of envelope.rcptTo) {
       const mailbox = await mailboxFor(context, address, protocol)
@@ -74,6 +72,8 @@ export async function startListener(context: Context, { protocol, host, port, tl
       (error) => done(asReply(error)),
     )
 
+  // smtp-server never ends the data of a sender who hangs up, which would leave its file behind.
+  const arriving = new Map<string, SMTPServerDataStream>()
   const server = new SMTPServer({
     lmtp: protocol === 'lmtp',
     size: MAX_MESSAGE_BYTES,
@@ -81,9 +81,23 @@ export async function startListener(context: Context, { protocol, host, port, tl
     disabledCommands: tls ? ['AUTH'] : ['AUTH', 'STARTTLS'],
     ...(tls && { key: await readFile(tls.key), cert: await readFile(tls.cert) }),
     disableReverseLookup: true,
+    // RFC 5321 section 4.5.3.2.7. Large mail may wait its turn for longer than the default minute.
+    socketTimeout: 300_000,
     closeTimeout: 1000,
     onRcptTo: ({ address }, session, done) => answer(admit(address, session), done),
-    onData: (stream, session, done) => answer(take(stream, session), done),
+    onData(stream, session, done) {
+      const taken = whenArrived(context, readData(stream), (raw) => take(raw, session))
+      arriving.set(
+        session.id,
+        stream.on('close', () => arriving.delete(session.id)),
+      )
+      // If the disk fills up, the rest must still be read.
+      answer(
+        taken.finally(() => stream.resume()),
+        done,
+      )
+    },
+    onClose: ({ id }) => arriving.get(id)?.destroy(),
   })
   await new Promise<void>((resolve, reject) => {
     // Later errors are those of single connections, which end with them.

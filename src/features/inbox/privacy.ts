@@ -3,12 +3,12 @@ import type { Person } from '../../platform/viewer/index.ts'
 import { markErased } from '../comments/index.ts'
 import type { PeopleEvents } from '../people/context.ts'
 import type { Context, InboxWork } from './context.ts'
+import { loadParsed } from './messages/message.ts'
 import { removeMessagesWhere } from './messages/remove.ts'
 import { forgetSent } from './stops.ts'
 
 const FORGOTTEN_AT_ONCE = 100
-/** One text may be megabytes long. */
-const READ_AT_ONCE = 10
+const READ_AT_ONCE = 100
 
 type Forget = InboxWork['mail.forget']
 
@@ -59,18 +59,17 @@ export async function forgetSomeMail(
   return rows.length === FORGOTTEN_AT_ONCE ? state : undefined
 }
 
-async function* mailFrom({ db }: Context, email: string): AsyncGenerator<object[]> {
-  const all = db.sql
+async function* mailFrom(context: Context, email: string): AsyncGenerator<object[]> {
+  const all = context.db.sql
     .selectFrom('mh_mail_messages')
-    .innerJoin('mh_mail_contents', 'mh_mail_contents.message_id', 'id')
-    .select(['id', 'subject', 'stored_at', 'parsed'])
+    .select(['id', 'subject', 'stored_at'])
     .where('from_address', '=', email)
     .where('direction', '=', 'incoming')
     .orderBy('id')
   for await (const rows of pages(READ_AT_ONCE, (last?: { id: number }) => all.where('id', '>', last?.id ?? 0))) {
-    yield rows.map(({ subject, stored_at, parsed }) => {
-      return { subject, receivedAt: new Date(stored_at), text: (JSON.parse(parsed) as { text: string }).text }
-    })
+    for (const { id, subject, stored_at } of rows) {
+      yield [{ subject, receivedAt: new Date(stored_at), text: (await loadParsed(context, id)).text }]
+    }
   }
 }
 

@@ -20,6 +20,9 @@ export interface Stop {
 const SENT = 'mail-sent'
 const REMEMBER_SENT_DAYS = 30
 const MAX_STOPS_LISTED = 500
+/** A report has the returned mail's headers near its start. */
+const SEARCHED_LENGTH = 2 ** 18
+const MAX_SEARCHED_PARTS = 10
 /** The mailer's copy of the Message-ID, which outlives a provider that replaces the real one. */
 const QUOTED_OWN_ID = /^[> \t]{0,8}x-moothall-id:\s{0,8}(<[^<>\s]{1,400}>)/im
 
@@ -49,8 +52,10 @@ export async function forgetSent({ tokens }: Context, tx: Tx, email: string): Pr
 /** Anyone can write a report, but only a mail's recipient and their servers know its Message-ID. */
 export async function actOnReport({ tokens }: Context, tx: Tx, message: Message, raw: Buffer): Promise<Outcome> {
   const kind = message.kind === 'complaint' ? 'complaint' : 'bounce'
-  const quoted = [raw, ...message.attachments.map(({ content }) => content), message.text]
-    .map((part) => QUOTED_OWN_ID.exec(part.toString('latin1'))?.[1])
+  const quoted = [raw, ...message.attachments.slice(0, MAX_SEARCHED_PARTS).map(({ content }) => content)]
+    .map((part) => part.toString('latin1', 0, SEARCHED_LENGTH))
+    .concat(message.text.slice(0, SEARCHED_LENGTH))
+    .map((part) => QUOTED_OWN_ID.exec(part)?.[1])
     .find(Boolean)
   const ids = [message.report?.originalMessageId, quoted, message.inReplyTo].map((id) => storedId(id) ?? '')
   const rows = await tx.selectFrom('mh_mail_sent').select('sealed_email').where('message_id', 'in', ids).execute()

@@ -65,7 +65,11 @@ declare module '../../platform/db/database.ts' {
     mh_mailbox_places: { mailbox_id: number; key: string; taken: boolean }
     mh_mail_nonces: { nonce: string; expires_at: number }
     mh_mail_messages: MessagesTable
+    /** `raw` is empty for a message that is stored in pieces. */
     mh_mail_contents: { message_id: number; parsed: string; raw: Uint8Array }
+    /** `position` is the offset of a piece's first byte. */
+    mh_mail_pieces: { key: string; position: number; stored_at: number; bytes: Uint8Array }
+    mh_mail_piece_keys: { message_id: number; key: string }
     mh_mail_attachments: { file_id: number; message_id: number; content_id: string | null }
     /** Whom reply addresses are made for. A guest's `person_id` is empty. */
     mh_mail_writers: { id: Generated<number>; email: string; person_id: string; salt: string }

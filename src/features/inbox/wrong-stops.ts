@@ -1,6 +1,5 @@
 import type { Context } from './context.ts'
-import { rawMessage } from './messages/message.ts'
-import { readMessage } from './reading/index.ts'
+import { rawMessage, readIfPossible } from './messages/message.ts'
 import { isUnwanted } from './reading/kind/complaint.ts'
 
 /** The types of the stored reports that asked for a stop, where `bounce` stands for any that is not feedback. */
@@ -9,8 +8,8 @@ async function reportTypes(context: Context, email: string): Promise<string[]> {
   const rows = await ignored.where('reason', 'in', ['complaint', 'bounce']).where('detail', '=', email).execute()
   const types: string[] = []
   for (const { id } of rows) {
-    const { report } = await readMessage(await rawMessage(context, id))
-    types.push(report?.feedbackType ?? 'bounce')
+    const message = await readIfPossible(context, await rawMessage(context, id))
+    types.push(message?.report?.feedbackType ?? 'bounce')
   }
   return types
 }

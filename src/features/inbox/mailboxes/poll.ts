@@ -1,6 +1,7 @@
 import type { Sql } from '../../../platform/db/index.ts'
 import { describeError } from '../../../platform/errors/index.ts'
 import type { Context } from '../context.ts'
+import { readIfPossible } from '../messages/message.ts'
 import { prepareIncoming, storeIncoming } from '../messages/store.ts'
 import { MAX_MESSAGE_BYTES } from '../reading/index.ts'
 import type { Condition } from '../settings.ts'
@@ -63,8 +64,8 @@ async function fetchOne(context: Context, round: Round, { key, read }: Waiting):
   const raw = await read()
   if (!raw) return undefined
   const incoming = await prepareIncoming(context, mailbox, location.transport, { raw })
-  const { message } = incoming
   const configured = context.settings.inbox.condition
+  const message = configured || condition ? await readIfPossible(context, incoming.raw) : undefined
   if (message && configured && !(await configured(message, mailbox))) {
     await remember(context.db.sql, mailbox, key, false)
     return 'left'
@@ -73,9 +74,9 @@ async function fetchOne(context: Context, round: Round, { key, read }: Waiting):
 
   // Of a message that is too large only the headers are kept, so it must stay on the server.
   const whole = raw.length <= MAX_MESSAGE_BYTES
-  const ids = await context.db.write(async (tx) => {
+  const ids = await storeIncoming(context, incoming, async (tx) => {
     await remember(tx, mailbox, key, whole)
-    return storeIncoming(context, tx, incoming)
+    return true
   })
   return !whole ? 'left' : ids.length > 0 ? 'stored' : 'duplicates'
 }

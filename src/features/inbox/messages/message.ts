@@ -1,12 +1,14 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { Sql } from '../../../platform/db/index.ts'
 import { MoothallError } from '../../../platform/errors/index.ts'
 import { type File, filesById } from '../../files/index.ts'
 import type { Context } from '../context.ts'
+import { asBuffer } from '../large/crossing.ts'
+import { joinPieces } from '../large/pieces.ts'
+import { runTask, SMALL_BYTES } from '../large/reader.ts'
 import type { Message } from '../reading/index.ts'
 import { dateOf, type MailState, type MessageRow } from '../tables.ts'
-
-type AddressField = 'from' | 'to' | 'cc' | 'replyTo'
-type Parsed = Pick<Message, 'kind' | 'headers' | AddressField | 'text' | 'html' | 'reply' | 'trimmed'>
+import { type Parsed, parsedPartOf } from './summarize.ts'
 
 export interface MailSummary {
   id: number
@@ -56,12 +58,6 @@ export interface MailQuery {
 
 const DEFAULT_LIMIT = 50
 const MAX_LIMIT = 500
-
-export function parsedPartOf(message: Partial<Message> = {}): Parsed {
-  const { kind = 'message', headers = [], from = null, to = [], cc = [], replyTo = [] } = message
-  const { text = '', html = null, reply = '', trimmed = [] } = message
-  return { kind, headers, from, to, cc, replyTo, text, html, reply, trimmed }
-}
 
 export function messageNotFound(): MoothallError {
   return new MoothallError('mail_not_found', 'There is no such message.', { status: 404 })
@@ -118,12 +114,42 @@ export async function listSummaries(sql: Sql, query: MailQuery = {}): Promise<Ma
   return (await rows.execute()).map(toSummary)
 }
 
-export async function listMessages(context: Context, query: MailQuery, sql = context.db.sql): Promise<MailMessage[]> {
+/** Gives undefined for a message that is too complex, or is no mail. */
+export function readIfPossible(context: Context, raw: Buffer): Promise<Message | undefined> {
+  return runTask(context, 'readMessage', raw).catch((error) => {
+    if (error instanceof MoothallError) return undefined
+    throw error
+  })
+}
+
+/** A very long text is not stored twice, and is read from the raw message unless the caller has it `atHand`. */
+export async function loadParsed(
+  context: Context,
+  id: number,
+  sql = context.db.sql,
+  atHand?: Message,
+): Promise<Parsed> {
+  const row = await sql.selectFrom('mh_mail_contents').select('parsed').where('message_id', '=', id).executeTakeFirst()
+  if (!row) return parsedPartOf()
+  // SQLite answers at once, so a long list of messages would be loaded without a pause.
+  if (row.parsed.length > SMALL_BYTES) await nextTurn()
+  const stored = JSON.parse(row.parsed) as Parsed & { isPartial?: true }
+  if (!stored.isPartial) return parsedPartOf(stored)
+  const message = atHand ?? (await readIfPossible(context, await rawMessage(context, id, sql)))
+  return parsedPartOf({ ...message, kind: stored.kind })
+}
+
+export async function listMessages(
+  context: Context,
+  query: MailQuery,
+  sql = context.db.sql,
+  atHand?: Message,
+): Promise<MailMessage[]> {
   const summaries = await listSummaries(sql, query)
   if (summaries.length === 0) return []
   const ids = summaries.map(({ id }) => id)
-  const contents = sql.selectFrom('mh_mail_contents').select(['message_id', 'parsed']).where('message_id', 'in', ids)
-  const parsed = new Map((await contents.execute()).map((row) => [row.message_id, JSON.parse(row.parsed) as Parsed]))
+  const parsed = new Map<number, Parsed>()
+  for (const id of ids) parsed.set(id, await loadParsed(context, id, sql, atHand))
   const attached = sql.selectFrom('mh_mail_attachments').selectAll().where('message_id', 'in', ids)
   const links = await attached.orderBy('file_id').execute()
   const fileIds = links.map((link) => link.file_id)
@@ -138,16 +164,21 @@ export async function listMessages(context: Context, query: MailQuery, sql = con
   }))
 }
 
-export async function getMessage(context: Context, id: number, sql = context.db.sql): Promise<MailMessage> {
-  const [message] = await listMessages(context, { id }, sql)
+export async function getMessage(
+  context: Context,
+  id: number,
+  sql = context.db.sql,
+  atHand?: Message,
+): Promise<MailMessage> {
+  const [message] = await listMessages(context, { id }, sql, atHand)
   if (!message) throw messageNotFound()
   return message
 }
 
-export async function rawMessage({ db }: Context, id: number): Promise<Buffer> {
-  const row = await db.sql.selectFrom('mh_mail_contents').select('raw').where('message_id', '=', id).executeTakeFirst()
+export async function rawMessage(context: Context, id: number, sql = context.db.sql): Promise<Buffer> {
+  const row = await sql.selectFrom('mh_mail_contents').select('raw').where('message_id', '=', id).executeTakeFirst()
   if (!row) throw messageNotFound()
-  return Buffer.from(row.raw.buffer, row.raw.byteOffset, row.raw.byteLength)
+  return (row.raw.length === 0 && (await joinPieces(sql, id))) || asBuffer(row.raw)
 }
 
 export async function markRead({ db }: Context, id: number, read = true): Promise<void> {

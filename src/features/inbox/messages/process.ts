@@ -1,11 +1,12 @@
 import { describeError, MoothallError } from '../../../platform/errors/index.ts'
 import { Postpone } from '../../../platform/jobs/index.ts'
 import type { Context } from '../context.ts'
+import { runTask } from '../large/reader.ts'
 import { postByMail } from '../posting/post-by-mail.ts'
-import { checkMessageSize, type Message, readMessage } from '../reading/index.ts'
+import { checkMessageSize, type Message } from '../reading/index.ts'
 import { actOnReport } from '../stops.ts'
 import type { MailState, MessageRow } from '../tables.ts'
-import { getMessage, rawMessage } from './message.ts'
+import { listSummaries, messageNotFound, rawMessage } from './message.ts'
 import { AlreadySettled, type Outcome, settle } from './outcome.ts'
 import { unpack } from './unpack.ts'
 
@@ -47,7 +48,7 @@ async function handle(context: Context, row: MessageRow): Promise<void> {
   let message: Message
   try {
     checkMessageSize(row.size)
-    message = await readMessage(raw)
+    message = await runTask(context, 'readMessage', raw)
   } catch (error) {
     if (!(error instanceof MoothallError)) throw error
     return end({ state: 'failed', reason: error.code, detail: error.message })
@@ -116,12 +117,15 @@ export function processWaiting(context: Context): Promise<void> {
 
 export async function retryMessage(context: Context, id: number): Promise<void> {
   await context.db.write(async (tx) => {
-    const { state } = await getMessage(context, id, tx)
+    const [found] = await listSummaries(tx, { id })
+    if (!found) throw messageNotFound()
     const retryable = tx.updateTable('mh_mail_messages').where('state', 'in', [...RETRYABLE_STATES, 'waiting'])
     const fresh = { reason: null, detail: null, blocked_by: null, attempts: 0, last_error: null }
     const update = retryable.set({ ...fresh, state: 'waiting' })
     if ((await update.where('id', '=', id).executeTakeFirstOrThrow()).numUpdatedRows === 0n) {
-      throw new MoothallError('mail_settled', `A message that is ${state} cannot be tried again.`, { status: 409 })
+      throw new MoothallError('mail_settled', `A message that is ${found.state} cannot be tried again.`, {
+        status: 409,
+      })
     }
     await context.jobs.enqueue(tx, 'inbox.process', { id })
   })

@@ -26,12 +26,12 @@ export async function leadsToComments(context: Context, address: string): Promis
 export async function recipientsOf(
   context: Context,
   mailbox: Mailbox,
-  message: Message | undefined,
+  message: Pick<Message, 'headers' | 'to' | 'cc'>,
   envelope: readonly string[] = [],
 ): Promise<string[]> {
   const given = normal(envelope)
-  const noted = normal(DELIVERY_HEADERS.map((name) => message?.headers.find((each) => each.name === name)?.value))
-  const named = normal([...(message?.to ?? []), ...(message?.cc ?? [])].map(({ address }) => address))
+  const noted = normal(DELIVERY_HEADERS.map((name) => message.headers.find((each) => each.name === name)?.value))
+  const named = normal(message.to.concat(message.cc).map(({ address }) => address))
 
   for (const candidates of [given, noted, named]) {
     const ours: string[] = []

@@ -3,6 +3,7 @@ import type { Tables, Tx } from '../../../platform/db/index.ts'
 import { DAY_MS } from '../../../platform/time.ts'
 import { removeFiles } from '../../files/index.ts'
 import type { Context } from '../context.ts'
+import { releasePieces } from '../large/pieces.ts'
 import { getMailbox, type Mailbox } from '../mailboxes/mailboxes.ts'
 import { messageNotFound } from './message.ts'
 
@@ -17,6 +18,7 @@ async function removeBatch(context: Context, tx: Tx, filter: Filter): Promise<nu
   const links = await tx.selectFrom('mh_mail_attachments').select('file_id').where('message_id', 'in', ids).execute()
   const fileIds = links.map((link) => link.file_id)
   await removeFiles(context, tx, fileIds)
+  await releasePieces(context, tx, ids)
   await tx.deleteFrom('mh_mail_messages').where('id', 'in', ids).execute()
   return ids.length
 }

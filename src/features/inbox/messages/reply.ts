@@ -8,6 +8,7 @@ import { type Message, readMessage } from '../reading/index.ts'
 import { isStopped } from '../stops.ts'
 import { getMessage, type MailMessage } from './message.ts'
 import { insertMessage } from './store.ts'
+import { summaryOf } from './summarize.ts'
 import { keepAttachments, withStaged } from './unpack.ts'
 
 export interface Reply {
@@ -74,14 +75,14 @@ export async function replyTo(context: Context, id: number, reply: Reply): Promi
   }
   const raw = await toBytes(whole)
   const message: Message = { ...(await readMessage(raw)), kind: 'message' }
-  const storable = { mailbox, route: 'host', raw, size: raw.length, message }
+  const storable = { mailbox, route: 'host', raw, size: raw.length, summary: summaryOf(raw, message) }
   return withStaged(context, message.attachments, (files) =>
     context.db.write(async (tx) => {
       const sentId = await insertMessage(tx, storable, { direction: 'outgoing', state: 'sent', recipient: to })
       if (sentId === undefined) throw new Error('A new Message-ID was already in use')
       await keepAttachments(context, tx, sentId, files)
       await context.mailer.queue(tx, whole)
-      return getMessage(context, sentId, tx)
+      return getMessage(context, sentId, tx, message)
     }),
   )
 }

@@ -1,24 +1,26 @@
-import { createHash } from 'node:crypto'
 import type { Tx } from '../../../platform/db/index.ts'
 import { MoothallError } from '../../../platform/errors/index.ts'
 import { cleanLine } from '../../../platform/markup/index.ts'
 import { marksOf } from '../../comments/index.ts'
 import { bareAddress } from '../addresses.ts'
 import type { Context } from '../context.ts'
+import { withPieces } from '../large/pieces.ts'
+import { runTask } from '../large/reader.ts'
 import { type Mailbox, mailboxForPushedMail } from '../mailboxes/mailboxes.ts'
 import { type Delivery, SIGNATURE_LIFETIME_MS } from '../providers/index.ts'
-import { checkMessageSize, MAX_MESSAGE_BYTES, type Message, readMessage } from '../reading/index.ts'
+import { checkMessageSize, MAX_MESSAGE_BYTES } from '../reading/index.ts'
 import type { MessageRow } from '../tables.ts'
-import { parsedPartOf } from './message.ts'
 import { recipientsOf } from './recipients.ts'
+import type { Summary } from './summarize.ts'
 
 export interface Storable {
   mailbox: Mailbox
   route: string
   raw: Buffer
   size: number
-  /** Undefined if it cannot be read. It is stored all the same. */
-  message: Message | undefined
+  summary: Summary
+  /** The key of its pieces, if it is stored in pieces. */
+  pieces?: string | undefined
 }
 
 interface Incoming extends Storable {
@@ -30,9 +32,6 @@ type OwnColumns = Pick<MessageRow, 'direction' | 'state' | 'recipient'> & Partia
 
 const MAX_HEADER_BYTES = 65_536
 const MAX_LINE_LENGTH = 500
-const OPENING_LENGTH = 100
-/** Parts that a server or a provider may recode, unpack or drop. */
-const CHANGED_ON_THE_WAY = /^(?:text|message)\/|signature|tnef/i
 /** Postfix's pipe writes the empty sender as MAILER-DAEMON. */
 const NULL_SENDER = /^(?:|<>|mailer-daemon)$/i
 
@@ -40,39 +39,19 @@ export function storedId(messageId: string | null | undefined): string | null {
   return messageId ? cleanLine(messageId, MAX_LINE_LENGTH) : null
 }
 
-/**
- * The same for one message by any route, though each adds headers and some take it apart. Some programs reuse a
- * Message-ID, so the subject, the opening words and the files count too.
- */
-function fingerprintOf({ raw, message }: Storable): string {
-  const hash = createHash('sha256')
-  if (!message) return hash.update(raw).digest('base64url')
-  const { messageId, from, subject, date, text, attachments } = message
-  const letters = (words: string): string => words.replace(/[^\p{L}\p{N}]+/gu, '')
-  const own = messageId
-    ? [messageId, letters(text.slice(0, 20 * OPENING_LENGTH)).slice(0, OPENING_LENGTH)]
-    : [date, text.replace(/\s+/g, '')]
-  hash.update(JSON.stringify([bareAddress(from?.address), letters(subject), ...own]))
-  const files = attachments.filter(({ contentType }) => !CHANGED_ON_THE_WAY.test(contentType))
-  const sizes = files.map(({ size }) => size).sort((a, b) => a - b)
-  hash.update(sizes.join())
-  if (!messageId) for (const { content } of attachments) hash.update(content)
-  return hash.digest('base64url')
-}
-
 /** Gives undefined for a message that this recipient already has. */
 export async function insertMessage(tx: Tx, storable: Storable, columns: OwnColumns): Promise<number | undefined> {
-  const { mailbox, route, raw, size, message } = storable
+  const { mailbox, route, raw, size, summary, pieces } = storable
   const row = await tx
     .insertInto('mh_mail_messages')
     .values({
       mailbox_id: mailbox.id,
       route,
-      fingerprint: fingerprintOf(storable),
-      from_address: bareAddress(message?.from?.address) ?? null,
-      subject: cleanLine(message?.subject ?? '', MAX_LINE_LENGTH),
-      message_id: storedId(message?.messageId),
-      in_reply_to: storedId(message?.inReplyTo ?? message?.references.at(-1)),
+      fingerprint: summary.fingerprint,
+      from_address: bareAddress(summary.from?.address) ?? null,
+      subject: cleanLine(summary.subject, MAX_LINE_LENGTH),
+      message_id: storedId(summary.messageId),
+      in_reply_to: storedId(summary.inReplyTo),
       size,
       stored_at: Date.now(),
       ...columns,
@@ -81,8 +60,9 @@ export async function insertMessage(tx: Tx, storable: Storable, columns: OwnColu
     .returning('id')
     .executeTakeFirst()
   if (!row) return undefined
-  const parsed = JSON.stringify(parsedPartOf(message))
-  await tx.insertInto('mh_mail_contents').values({ message_id: row.id, parsed, raw }).execute()
+  const contents = { message_id: row.id, parsed: summary.parsed, raw: pieces ? Buffer.alloc(0) : raw }
+  await tx.insertInto('mh_mail_contents').values(contents).execute()
+  if (pieces) await tx.insertInto('mh_mail_piece_keys').values({ message_id: row.id, key: pieces }).execute()
   return row.id
 }
 
@@ -101,16 +81,14 @@ export async function prepareIncoming(
 ): Promise<Incoming> {
   const size = delivery.raw.length
   const raw = size > MAX_MESSAGE_BYTES ? headersOf(delivery.raw) : delivery.raw
-  // Processing meets the same failure, and records it.
-  const message = await readMessage(raw).catch(() => undefined)
-  const recipients = await recipientsOf(context, mailbox, message, delivery.recipients)
+  const summary = await runTask(context, 'summarize', raw)
+  const recipients = await recipientsOf(context, mailbox, summary, delivery.recipients)
   const sender = NULL_SENDER.test(delivery.sender ?? 'unknown') ? '' : (bareAddress(delivery.sender) ?? null)
-  return { mailbox, route, raw, size, message, recipients, sender }
+  return { mailbox, route, raw, size, summary, recipients, sender }
 }
 
-/** Stores a copy for each recipient who lacks one, queues its processing, and gives the new ids. Erased mail gets none. */
-export async function storeIncoming(context: Context, tx: Tx, incoming: Incoming): Promise<number[]> {
-  if ((await marksOf(tx, `mail:${fingerprintOf(incoming)}`)).length > 0) return []
+async function insertCopies(context: Context, tx: Tx, incoming: Incoming): Promise<number[]> {
+  if ((await marksOf(tx, `mail:${incoming.summary.fingerprint}`)).length > 0) return []
   const ids: number[] = []
   for (const recipient of incoming.recipients) {
     const columns = { direction: 'incoming', state: 'waiting', recipient, envelope_sender: incoming.sender } as const
@@ -119,6 +97,20 @@ export async function storeIncoming(context: Context, tx: Tx, incoming: Incoming
   }
   await context.jobs.enqueue(tx, 'inbox.process', ...ids.map((id) => ({ id })))
   return ids
+}
+
+/**
+ * Stores a copy for each recipient who lacks one, queues its processing, and gives the new ids. Erased mail gets none.
+ * `admit` runs first in the same transaction, and may decline.
+ */
+export function storeIncoming(
+  context: Context,
+  incoming: Incoming,
+  admit: (tx: Tx) => Promise<boolean>,
+): Promise<number[]> {
+  return withPieces(context, incoming.raw, (pieces) =>
+    context.db.write(async (tx) => ((await admit(tx)) ? insertCopies(context, tx, { ...incoming, pieces }) : [])),
+  )
 }
 
 async function isFirstUse(tx: Tx, nonce: string): Promise<boolean> {
@@ -132,9 +124,8 @@ async function isFirstUse(tx: Tx, nonce: string): Promise<boolean> {
 export async function receive(context: Context, route: string, delivery: Delivery, name = route): Promise<number[]> {
   const { raw, nonce } = delivery
   checkMessageSize(raw.length)
-  if (raw.every((byte) => byte <= 0x20)) throw new MoothallError('mail_empty', 'The message is empty.')
+  if (raw.subarray(0, MAX_HEADER_BYTES).every((byte) => byte <= 0x20))
+    throw new MoothallError('mail_empty', 'The message is empty.')
   const incoming = await prepareIncoming(context, await mailboxForPushedMail(context, name), route, delivery)
-  return context.db.write(async (tx) =>
-    nonce && !(await isFirstUse(tx, nonce)) ? [] : storeIncoming(context, tx, incoming),
-  )
+  return storeIncoming(context, incoming, async (tx) => !nonce || isFirstUse(tx, nonce))
 }

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { Tx } from '../../../platform/db/index.ts'
 import { MoothallError } from '../../../platform/errors/index.ts'
 import { cleanLine } from '../../../platform/markup/index.ts'
@@ -38,6 +39,8 @@ export async function keepAttachments(context: Context, tx: Tx, id: number, file
     const file = await saveFile(context, tx, staged, { keptBy: 'mail' })
     const content_id = contentId && cleanLine(contentId, 500)
     await tx.insertInto('mh_mail_attachments').values({ file_id: file.id, message_id: id, content_id }).execute()
+    // A message may have a thousand files, and SQLite's queries never let other requests in.
+    await nextTurn()
   }
 }
 
@@ -48,7 +51,7 @@ export function unpack(context: Context, id: number, message: Message): Promise<
       const packed = tx.updateTable('mh_mail_messages').where('id', '=', id).where('unpacked_at', 'is', null)
       if (!(await packed.set({ unpacked_at: Date.now() }).returning('id').executeTakeFirst())) return
       await keepAttachments(context, tx, id, files)
-      await context.events.record(tx, 'mail.received', { message: await getMessage(context, id, tx) })
+      await context.events.record(tx, 'mail.received', { message: await getMessage(context, id, tx, message) })
     }),
   )
 }

@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto'
 import { z } from 'zod'
 import { assemble, type Body } from './assemble.ts'
-import { type Field, type PostedForm, readPostedForm } from './posted-form.ts'
+import { type Field, MAX_FORM_MIB, type PostedForm, readPostedForm } from './posted-form.ts'
 import { malformed, type Provider, parseHint, parseJson, sameSecret, unproved } from './provider.ts'
 
 /** Mailgun tries again for eight hours. */
@@ -68,6 +68,7 @@ function fromFields(form: PostedForm): Buffer {
 
 export const mailgun: Provider = {
   refusal: 406,
+  maxMib: MAX_FORM_MIB,
   async read(request, signingKey) {
     const form = await readPostedForm(request)
     return {

@@ -2,7 +2,7 @@ import { MoothallError } from '../../../platform/errors/index.ts'
 import { malformed } from './provider.ts'
 
 /** Room for the largest message and the copies of its text that providers add. */
-const MAX_FORM_MIB = 64
+export const MAX_FORM_MIB = 64
 const MAX_FIELDS = 2000
 
 export interface Field {
@@ -29,19 +29,23 @@ export class PostedForm {
   }
 }
 
-export async function readRequest(request: Request, maxMib: number): Promise<Buffer> {
+export async function* limitedBody(request: Request, maxMib: number): AsyncGenerator<Uint8Array> {
   function check(size: number): void {
     if (size <= maxMib * 2 ** 20) return
     throw new MoothallError('mail_too_large', `The request is larger than ${maxMib} MiB.`, { status: 413 })
   }
   check(Number(request.headers.get('content-length') ?? 0))
-  const chunks: Uint8Array[] = []
   let size = 0
   for await (const chunk of request.body ?? []) {
     size += chunk.length
     check(size)
-    chunks.push(chunk)
+    yield chunk
   }
+}
+
+export async function readRequest(request: Request, maxMib: number): Promise<Buffer> {
+  const chunks: Uint8Array[] = []
+  for await (const chunk of limitedBody(request, maxMib)) chunks.push(chunk)
   return Buffer.concat(chunks)
 }
 

@@ -55,8 +55,9 @@ function fromFields(mail: z.output<typeof inbound>): Buffer {
 
 export const postmark: Provider = {
   refusal: 403,
-  async read(request, credentials) {
-    requireBasicAuth(request, credentials)
+  maxMib: MAX_REQUEST_MIB,
+  admit: requireBasicAuth,
+  async read(request) {
     const mail = parseJson(inbound, (await readRequest(request, MAX_REQUEST_MIB)).toString(), 'its body')
     if ((mail.RecordType ?? 'Inbound') !== 'Inbound') throw malformed('it is not from the inbound webhook')
     const [first] = mail.Headers ?? []

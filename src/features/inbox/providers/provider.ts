@@ -16,7 +16,10 @@ export interface Delivery {
 }
 
 export interface Provider {
-  /** Proves that the request is the provider's, and reads it. */
+  maxMib: number
+  /** Proves that the request is the provider's, where its headers can, before its body is taken. */
+  admit?(request: Request, secret: string): void
+  /** Reads the request, and proves it if only its body can. */
   read(request: Request, secret: string): Promise<Delivery>
   /** The status that tells the provider not to try again. */
   refusal: number

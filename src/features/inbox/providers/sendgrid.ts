@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { assemble, type Body, type Header } from './assemble.ts'
-import { type PostedForm, readPostedForm } from './posted-form.ts'
+import { MAX_FORM_MIB, type PostedForm, readPostedForm } from './posted-form.ts'
 import { malformed, type Provider, parseHint, requireBasicAuth } from './provider.ts'
 
 const text = z.string().optional().catch(undefined)
@@ -52,8 +52,9 @@ async function fromFields(form: PostedForm): Promise<Buffer> {
 export const sendgrid: Provider = {
   // SendGrid has no status that means "never", and takes only a 2xx as the end of a delivery.
   refusal: 200,
-  async read(request, credentials) {
-    requireBasicAuth(request, credentials)
+  maxMib: MAX_FORM_MIB,
+  admit: requireBasicAuth,
+  async read(request) {
     const form = await readPostedForm(request)
     const envelope = parseHint(envelopeShape, form.text('envelope')) ?? {}
     const raw = form.get('email')?.content ?? (await fromFields(form))

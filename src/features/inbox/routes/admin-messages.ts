@@ -8,11 +8,13 @@ import type { MailMessage, MailSummary } from '../messages/message.ts'
 import { countByState, getMessage, listSummaries, markRead, rawMessage } from '../messages/message.ts'
 import { processMessage, RETRYABLE_STATES, retryMessage } from '../messages/process.ts'
 import { removeMessage } from '../messages/remove.ts'
+import { shortened } from '../messages/shortened.ts'
 import { MAIL_STATES, type MailState } from '../tables.ts'
 
 const HOME = '/admin/mail'
 const API = `/api/v1${HOME}`
 const PAGE_SIZE = 50
+const MAX_HEADERS_SHOWN = 1000
 const TINTS: Partial<Record<MailState, string>> = {
   posted: 'good',
   held: 'warn',
@@ -125,7 +127,11 @@ const read = operation({
     path: `${HOME}/:id`,
     show: async (call, message) =>
       adminPage(call, 'inbox/message', {
-        message: describe(call, message),
+        message: {
+          ...describe(call, message),
+          ...shortened(message),
+          headers: message.headers.slice(0, MAX_HEADERS_SHOWN),
+        },
         files: message.attachments.map(({ file }) => ({ name: file.name, href: fileUrl(call.context, file) })),
         replies: await listSummaries(call.context.db.sql, { repliesTo: message.id }),
       }),
@@ -141,7 +147,7 @@ const download = route({
       'content-type': 'application/octet-stream',
       'content-disposition': `attachment; filename="message-${call.id()}.eml"`,
     }
-    return new Response(new Uint8Array(await rawMessage(call.context, call.id())), { headers })
+    return new Response(await rawMessage(call.context, call.id()), { headers })
   },
 })
 

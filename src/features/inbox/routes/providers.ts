@@ -1,7 +1,10 @@
 import { MoothallError } from '../../../platform/errors/index.ts'
 import type { Context, Route } from '../context.ts'
+import { whenArrived } from '../large/arrival.ts'
+import { runTask } from '../large/reader.ts'
 import { receive } from '../messages/store.ts'
 import { type ProviderName, providers } from '../providers/index.ts'
+import { limitedBody } from '../providers/posted-form.ts'
 
 const WEBHOOKS: Record<string, ProviderName> = {
   '/mail/mailgun': 'mailgun',
@@ -18,9 +21,13 @@ async function answerWebhook(context: Context, name: ProviderName, request: Requ
   if (!secret) return new Response(`The setting "inbox.webhooks.${name}" is not set.\n`, { status: 404 })
   const provider = providers[name]
   try {
-    const delivery = await provider.read(request, secret)
-    await receive(context, name, delivery)
-    if (delivery.warning) context.log.warn({}, delivery.warning)
+    provider.admit?.(request, secret)
+    const webhook = { provider: name, contentType: request.headers.get('content-type') ?? '', secret }
+    await whenArrived(context, limitedBody(request, provider.maxMib), async (body) => {
+      const delivery = await runTask(context, 'readWebhook', body, webhook)
+      await receive(context, name, delivery)
+      if (delivery.warning) context.log.warn({}, delivery.warning)
+    })
     return new Response('Stored.\n')
   } catch (error) {
     if (!(error instanceof MoothallError) || error.status >= 500) throw error
