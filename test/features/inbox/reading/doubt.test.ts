@@ -46,6 +46,12 @@ test.each([
     'with its date first, under an unknown label',
     `Skrivet den: 05/03/2024 09:14\nFrom: bo@example.org\nTo: Ann\n\nWhen?`,
   ],
+  ['with no colon', 'Bo Ek <bo@example.org> 5 March 2024 09:14\n> When?'],
+  [
+    'between dashes, and wrapped',
+    '---- On Tue, 05 Mar 2024 09:14:02 +0100 Bo Ek\n<bo@example.org> wrote ----\n\nWhen?',
+  ],
+  ['that runs into the earlier mail', `${WROTE} When?\nBo`],
   ['on one line', `${HEADERS.replaceAll('\n', ' ')}\n\nWhen?`],
 ])('an introduction %s is trimmed', (_, history) => {
   expect(replyOf(`In May,\nAnn\n\n${history}`)).toBe('In May,\nAnn')
@@ -94,6 +100,13 @@ describe('with the text that is answered', () => {
     const { reply, hasOwnText } = extractReply(text, [ASKED])
     expect(reply.replace(/^> $/gm, '')).toBe(`${above}> ${WHEN}\nSaturday.\n\n> ${WHO}\nI do.`)
     expect(hasOwnText).toBe(true)
+  })
+
+  test('a line that was only rewritten on the way is no answer, and a sentence in place of one is folded', () => {
+    const asked = `${WHEN}\nSee the plan\n${WHO}`
+    const above = (middle) => extractReply(`Saturday.\n\n${HEADERS}\n\n${WHEN}\n${middle}\n${WHO}`, [asked])
+    expect([above('Se<e th>e pIan').reply, foldedIn(above('Se<e th>e pIan'))]).toEqual(['Saturday.', []])
+    expect(foldedIn(above('I have no plan yet.'))).toEqual(['I have no plan yet.'])
   })
 
   test.each([

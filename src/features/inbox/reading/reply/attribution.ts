@@ -1,5 +1,5 @@
 import { anyWord } from '../patterns.ts'
-import { type Line, MAX_MATCHED_LENGTH, SEARCHED_LINES } from './line.ts'
+import { MAX_MATCHED_LENGTH } from './line.ts'
 import { ADDRESS, DATE, TIME } from './signs.ts'
 
 const WROTE = anyWord('iu', [
@@ -18,7 +18,6 @@ const BRACKETED_ADDRESS = /[<([] ?[^\s<>]{1,80}(?:@| at )[^\s<>]{1,80} ?[<>)\]]/
 const SENTENCE_END = /[!?。！？]$|\p{L}{5}\.$|\.\.$/u
 // Some clients name the reader, who wrote the earlier mail, with a pronoun.
 const YOU_WROTE = /(?<=\d(?: ?[AP]M)?,? )you (?=wrote:$)/i
-const OPENING = /(?<=\S) ?(?<![A-Z])(?=(?:On|Am|Le|El|Op|Em|Den|Il giorno) (?:\p{L}{2,10}\.?,? ){0,2}\d)/u
 const MAX_LINES = 6
 const MAX_WORDS = 24
 const SHORTEST_WRAP = 50
@@ -71,7 +70,7 @@ function wrapsInto(text: string, rest: string, gap: boolean): boolean {
 }
 
 /** How many of a date, a time, an address and a verb the text has, or 0 if it is no attribution. */
-function countSigns(text: string, aboveQuote: boolean): number {
+export function countSigns(text: string, aboveQuote: boolean): number {
   const words = text.replace(YOU_WROTE, '').replace(/"[^"]{0,120}"|<[^<>]{0,200}>|\S{1,64}@\S{1,80}/g, '_')
   const dateAt = words.search(DATE)
   const verbAt = Math.max(words.search(WROTE), words.search(WROTE_UNSPACED))
@@ -87,25 +86,17 @@ function countSigns(text: string, aboveQuote: boolean): number {
   if (/\p{Ll}{5}[.!?] \p{Lu}|[。！？]/u.test(before)) return 0
 
   if (text.endsWith('>')) return aboveQuote && dateAt === 0 && bracketed ? signs : 0
-  const isCertain = date && (verb ? time || address || YOU_WROTE.test(text) : time && bracketed)
+  const opensWithDate = dateAt < 10 && /(?<!\d)20\d\d(?!\d)/.test(words)
+  const isCertain = date && (verb ? time || address || opensWithDate : time && bracketed)
   const isLikely = verb
     ? date || address || words.split(' ').length <= 5
     : bracketed || (date && time && (address || dateAt < 10))
   return isCertain || (aboveQuote && isLikely) ? signs : 0
 }
 
-/** Some clients start the attribution on the writer's last line, whose words would be trimmed with it. */
-export function splitJoinedAttribution(lines: Line[]): Line[] {
-  return lines.flatMap((line, at) => {
-    const { text } = line
-    if (at >= SEARCHED_LINES || !/[:：] ?$/.test(text.slice(-2)) || /^\s*[>|]/.test(text)) return line
-    const offset = Math.max(0, text.length - MAX_MATCHED_LENGTH)
-    const found = OPENING.exec(text.slice(offset))
-    if (!found) return line
-    const [own, rest] = [text.slice(0, offset + found.index), text.slice(offset + found.index).trim()]
-    const isJoined = /[\p{L}\p{N}\p{So}]/u.test(own) && countSigns(rest, false) > 0
-    return isJoined ? [{ text: own }, { text: '' }, { text: rest }] : line
-  })
+/** Directly above a quote, a date, a time and an address or a verb make an attribution, however the line ends. */
+export function isBareAttribution(text: string): boolean {
+  return text.length <= MAX_MATCHED_LENGTH && !SENTENCE_END.test(text) && countSigns(`${text}:`, true) >= 3
 }
 
 /** "---- On DATE, NAME wrote ----" (Zoho, Android) and ">>> NAME <ADDRESS> DATE >>>" (GroupWise). */

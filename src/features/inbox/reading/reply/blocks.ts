@@ -1,4 +1,4 @@
-import { attributionStart, isFramedAttribution, mayEndAttribution } from './attribution.ts'
+import { attributionStart, isBareAttribution, isFramedAttribution, mayEndAttribution } from './attribution.ts'
 import { headerBlockEnd } from './header-block.ts'
 import { type Line, SEARCHED_LINES, visible } from './line.ts'
 import { findRepeats, type Repeats } from './repeats.ts'
@@ -101,6 +101,10 @@ function markIntroductions(layout: Layout): void {
       mark(separator, at, at + 1)
       continue
     }
+    if (text.startsWith('---') && !text.endsWith('-') && isFramedAttribution(`${text} ${texts[at + 1]}`)) {
+      mark('attribution', at, at + 2)
+      continue
+    }
     const headersEnd = kinds[at] === 'text' ? headersAt(layout, at) : undefined
     if (headersEnd) {
       mark('headers', at, headersEnd)
@@ -118,7 +122,10 @@ function markIntroductions(layout: Layout): void {
 
 function attributionEndingAt(layout: Layout, at: number, firstAllowed: number): number | undefined {
   const { texts, kinds } = layout
-  if (!mayEndAttribution(texts[at] ?? '')) return undefined
+  if (!mayEndAttribution(texts[at] ?? '')) {
+    const opensQuote = kinds[at] === 'text' && !texts[at - 1] && kinds[neighbour(kinds, at, 1)] === 'quote'
+    return opensQuote && isBareAttribution(texts[at] ?? '') ? at : undefined
+  }
   // A wrapped address leaves its closing bracket at the start of a line, where it looks like a quote.
   if (kinds[at] !== 'text' && !/<[^>]*$|^mailto:/.test(texts[at - 1]?.slice(-100) ?? '')) return undefined
   const next = neighbour(kinds, at, 1)

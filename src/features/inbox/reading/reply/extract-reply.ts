@@ -1,10 +1,10 @@
-import { splitJoinedAttribution } from './attribution.ts'
 import { judgeBelowQuote } from './below-quote.ts'
 import { type Block, blocksOf, type Layout, readLayout } from './blocks.ts'
 import { markForward, opensForward } from './forward.ts'
+import { splitJoinedAttribution } from './joined-attribution.ts'
 import { joinLines, type Line, splitLines } from './line.ts'
 import { trimQuotes } from './quotes.ts'
-import { foldAfterRepeat, markAnswersInHistory } from './repeated-history.ts'
+import { foldAfterRepeat, foldNewSentences, markAnswersInHistory } from './repeated-history.ts'
 import { signatureLines } from './signature.ts'
 import { opensUnmarkedHistory, suggestsInlineAnswers } from './unmarked-history.ts'
 import { type LineUse, ownLines, type Reading } from './uses.ts'
@@ -96,6 +96,7 @@ function trimFromTop(layout: Layout, subject: string, uses: LineUse[]): Top {
       const isAfterForward = kind === 'forward' || blocks[i - 1]?.kind === 'forward'
       if (isKnown || isAfterForward || (hasSeenText && !suggestsInlineAnswers(written))) {
         uses.fill('history', start)
+        foldNewSentences(layout, end, uses)
         if (kind === 'repeat') foldAfterRepeat(layout, start, uses)
         return above()
       }

@@ -1,6 +1,6 @@
 import type { Layout } from './blocks.ts'
-import { LINK } from './signs.ts'
-import type { LineUse } from './uses.ts'
+import { isProse, LINK } from './signs.ts'
+import { isIntroduction, type LineUse } from './uses.ts'
 
 /**
  * Finds answers that were typed into history without quote marks, which begins at `start`: they are the lines that the
@@ -14,8 +14,8 @@ export function markAnswersInHistory(layout: Layout, start: number, isExpected: 
   if (first < 0 || last < first) return false
   const isAdded = (at: number): boolean => kinds[at] === 'text' && (matches[at] === 'new' || matches[at] === 'changed')
   const added = matches.flatMap((_, at) => (at >= first && isAdded(at) ? [at] : []))
-  // A line that only differs may have been damaged on the way, and what follows the earlier mail may be a footer.
-  if (!isExpected && !added.some((at) => at < last && matches[at] === 'new')) return false
+  // Lines also differ because clients and servers rewrite them, but then the earlier mail does not resume where it left off.
+  if (!isExpected && !hasInsertion(layout, first)) return false
 
   const end = endOfLastAnswer(texts, last + 1, isAdded)
   const lastAnswer = added.findLast((at) => at < end)
@@ -27,6 +27,26 @@ export function markAnswersInHistory(layout: Layout, start: number, isExpected: 
   }
   for (const at of added) if (at >= end) uses[at] = 'doubtful'
   return true
+}
+
+function hasInsertion({ kinds, texts, repeats }: Layout, start: number): boolean {
+  let isAfterNew = false
+  for (let at = start; at <= repeats.last && !isIntroduction(kinds[at]); at++) {
+    const match = repeats.matches[at]
+    if (isAfterNew && repeats.resumes[at]) return true
+    if (match === 'same') isAfterNew = false
+    // The end of a wrapped link is no answer.
+    else if (match !== 'empty' && kinds[at] === 'text') isAfterNew ||= !/^\S*[/%=@]\S*$/.test(texts[at] ?? '')
+  }
+  return false
+}
+
+/** Where no answer is certain, a sentence that the earlier mail did not have may still be one. */
+export function foldNewSentences({ kinds, texts, repeats }: Layout, start: number, uses: LineUse[]): void {
+  const first = repeats.matches.indexOf('same', start)
+  for (let at = first; at >= 0 && at < repeats.last && !isIntroduction(kinds[at]); at++) {
+    if (kinds[at] === 'text' && repeats.matches[at] === 'new' && isProse(texts[at] ?? '')) uses[at] = 'doubtful'
+  }
 }
 
 /** The paragraph after the earlier mail answers its last question, unless it has a link, as a notification's footer does. */

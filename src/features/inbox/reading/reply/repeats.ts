@@ -6,6 +6,8 @@ export interface Repeats {
   matches: ('same' | 'changed' | 'new' | 'empty')[]
   /** Whether the line goes on from the one above it, as it did in those texts. */
   continues: boolean[]
+  /** Whether the line goes on from the last repeated one as it did in those texts, so that all between was put in. */
+  resumes: boolean[]
   /** The line on which the nearest text begins, if the mail repeats nearly all of that text. */
   start: number | undefined
   /** The last line that repeats some of the nearest text. */
@@ -60,7 +62,7 @@ function comparedLines(texts: string[]): string[] {
 
 /** `answered` is nearest first. */
 export function findRepeats(texts: string[], answered: string[]): Repeats {
-  const repeats: Repeats = { matches: [], continues: [], start: undefined, last: -1 }
+  const repeats: Repeats = { matches: [], continues: [], resumes: [], start: undefined, last: -1 }
   if (answered.length === 0) return repeats
   const index = indexOf(answered)
   const nearest = lettersOf(answered[0] ?? '')
@@ -68,6 +70,7 @@ export function findRepeats(texts: string[], answered: string[]): Repeats {
   const letters = lines.join('')
   let [at, coveredTo, nearestTo, ofNearest] = [0, 0, 0, 0]
   let opening: number | undefined
+  let repeated = ''
 
   for (const [line, text] of lines.entries()) {
     const { length } = text
@@ -85,6 +88,9 @@ export function findRepeats(texts: string[], answered: string[]): Repeats {
     if (index.get(text) === 0) fromNearest = length
     const match = length === 0 ? 'empty' : covered === length ? 'same' : covered * 2 > length ? 'changed' : 'new'
     repeats.matches.push(match)
+    const joint = repeated + letters.slice(at - length, at - length + RUN / 2)
+    repeats.resumes.push(match === 'same' && joint.length === RUN && index.has(hashAt(joint, 0)))
+    if (match === 'same') repeated = (repeated + text).slice(-RUN / 2)
     if (opens && match === 'same') opening ??= line
     if (opening !== undefined) ofNearest += fromNearest
     if (fromNearest * 2 > length) repeats.last = line
