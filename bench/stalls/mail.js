@@ -95,7 +95,7 @@ function mailCase(work, deliveries) {
       const maildir = bench.folder()
       for (const folder of ['tmp', 'new', 'cur']) mkdirSync(join(maildir, folder))
       await addMailbox(context, { name: 'talk', uri: `maildir://${maildir}`, from: TO })
-      const senders = deliveries.slice(0, bench.quick ? 2 : undefined).map(([route, shape]) => {
+      const senders = deliveries.slice(0, bench.quick ? 4 : undefined).map(([route, shape]) => {
         const head = `From: ann@example.org\r\nTo: ${TO}\r\nSubject: Beans\r\nMessage-ID: <${randomUUID()}@example.org>\r\n`
         return routes[route](Buffer.from(head + shapes[shape]()), maildir)
       })

@@ -20,8 +20,8 @@ describe('under the last quote', () => {
     expect(foldedIn(extracted)).toEqual([below])
   })
 
-  test('a sign-off stays, without the quote', () => {
-    expect(replyOf(`In May.\n\n${QUOTE}\n\nCheers,\nAnn`)).toBe('In May.\n\nCheers,\nAnn')
+  test.each(['Cheers,\nAnn', 'Regards, Ann'])('the sign-off %j stays, without the quote', (signOff) => {
+    expect(replyOf(`In May.\n\n${QUOTE}\n\n${signOff}`)).toBe(`In May.\n\n${signOff}`)
   })
 
   test.each([
@@ -46,6 +46,8 @@ test.each([
     'with its date first, under an unknown label',
     `Skrivet den: 05/03/2024 09:14\nFrom: bo@example.org\nTo: Ann\n\nWhen?`,
   ],
+  ['wrapped inside its date', 'Bo <bo@example.org> schrieb am Di., 5.\nMärz 2024, 09:14:\n> Wann?'],
+  ['under a signature with a long dash', `—\nAnn Lee\nHead Gardener\n\n${QUOTE}`],
   ['with no colon', 'Bo Ek <bo@example.org> 5 March 2024 09:14\n> When?'],
   [
     'between dashes, and wrapped',

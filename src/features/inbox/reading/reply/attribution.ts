@@ -65,6 +65,7 @@ function wrapsInto(text: string, rest: string, gap: boolean): boolean {
   if (text.endsWith('<') || /^(?:[<>]|mailto:)/.test(rest)) return true
   // A line that is only a date or a time, and ends in a comma, is no sentence of the writer's.
   if (!gap && text.endsWith(',') && text.split(' ').length <= 6 && (DATE.test(text) || TIME.test(text))) return true
+  if (!gap && BRACKETED_ADDRESS.test(text) && (WROTE.test(text) || DATE.test(text))) return true
   const [nextWord = ''] = rest.split(' ', 1)
   return !gap && (text.length + nextWord.length >= SHORTEST_WRAP || rest.split(' ').length <= 2)
 }

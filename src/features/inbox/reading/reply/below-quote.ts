@@ -7,6 +7,7 @@ import { leadsOn } from './unmarked-history.ts'
 const MAX_LINES = 40
 const MAX_MOTTO_LINES = 4
 const FULL_NAME = /^[*_]?\p{Lu}\p{Ll}+ \p{Lu}[^:]*$/u
+const SIGNED = /^([^,]{2,30}), (\p{Lu}\p{Ll}+)$/u
 const DASHES = /^(?:--|—|__)$/
 
 /**
@@ -22,6 +23,8 @@ export function judgeBelowQuote(above: string[], below: string[]): 'answer' | 's
     const isSetApart = contacts > 0 || !rest.some(isProse) || (DASHES.test(first) && rest.length <= MAX_MOTTO_LINES)
     return isSetApart ? 'doubtful' : 'answer'
   }
+  const [, words = '', name] = SIGNED.exec(first) ?? []
+  if (name && rest.length === 0 && isSignOff(words)) return 'sign-off'
   if (isSignOff(first) && !rest.some(isProse) && (rest.length === 1 || isContactBlock(rest, true))) return 'sign-off'
   return FULL_NAME.test(first) && isContactBlock(lines, true) && rest.length > 0 ? 'doubtful' : 'answer'
 }

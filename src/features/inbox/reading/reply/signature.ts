@@ -11,7 +11,7 @@ const NAME =
   /^[*_~-]?(?:[\p{L}\d.'’-]{1,30}|\p{Lu}\S*(?: (?:[^\p{Ll}\s]\S*|\p{Ll}{1,3}))* [^\p{Ll}\s]\S*|\p{Lo}[\p{Lo} ]{1,12})[*_]?$/u
 const SQL_COMMENT = /^-- \S/
 const SIGN_OFF =
-  /^\p{L}+(?: \p{L}+){0,3},$|^(?:thanks|thank you|cheers|(?:best|kind) regards|mit freundlichen grüßen)[.!]?$/iu
+  /^\p{L}+(?: \p{L}+){0,3},$|^(?:thanks|thank you|cheers|best|(?:best |kind )?regards|mit freundlichen grüßen)[.!]?$/iu
 const SCANNER =
   /^th(?:is|e) (?:e-?mail|message) (?:has been|was|is) (?:checked|scanned|free) (?:for|from|by)|^virus-free\. ?www\./i
 const NOTICE_OPENING =
@@ -69,6 +69,8 @@ function startsSignature({ lines, texts }: Layout, tail: number[], index: number
   if (text.length <= MAX_MATCHED_LENGTH && (RULE.test(text) || text === '—' || text === '__')) {
     const below = textsFrom(1)
     if (isFooter(below)) return true
+    // Some clients turn the two dashes above a signature into one long one.
+    if (text === '—' && !opensMessage && !texts[at - 1] && below.length > 1 && isContactBlock(below, false)) return true
     // A rule directly under a line of text is a heading's underline.
     return !opensMessage && (noticeTerms(below) > 1 || (!texts[at - 1] && isContactBlock(below, true)))
   }
