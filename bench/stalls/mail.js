@@ -30,7 +30,7 @@ const mixed = (parts) =>
 const shapes = {
   'one attachment': () => mixed(['\r\nHere it is.', file(SIZE)]),
   text: () =>
-    `\r\n${filled('> Shall we sow the beans — or wait for the frost to end?\r\nWe could wait, I think.\r\n')}`,
+    `\r\n${filled('> Shall we sow the beans — or wait for the frost to end?\r\nWe could wait for a week or two, I think.\r\n')}`,
   HTML: () => `Content-Type: text/html\r\n\r\n${filled(`<p>${'Shall we sow the beans? '.repeat(8)}</p>\r\n`)}`,
   '998 parts': () => mixed(Array.from({ length: 998 }, () => file(25_000))),
   '100,000 headers': () => `${'Cc: a@b.c\n'.repeat(100_000)}${shapes['one attachment']()}`,

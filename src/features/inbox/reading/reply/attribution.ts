@@ -97,7 +97,9 @@ export function countSigns(text: string, aboveQuote: boolean): number {
 
 /** Directly above a quote, a date, a time and an address or a verb make an attribution, however the line ends. */
 export function isBareAttribution(text: string): boolean {
-  return text.length <= MAX_MATCHED_LENGTH && !SENTENCE_END.test(text) && countSigns(`${text}:`, true) >= 3
+  if (text.length > MAX_MATCHED_LENGTH || SENTENCE_END.test(text)) return false
+  // An open bracket closes on the next line, which only looks like a quote.
+  return !/<[^>]*$/.test(text) && countSigns(`${text}:`, true) >= 3
 }
 
 /** "---- On DATE, NAME wrote ----" (Zoho, Android) and ">>> NAME <ADDRESS> DATE >>>" (GroupWise). */
