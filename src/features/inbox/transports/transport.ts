@@ -33,10 +33,6 @@ export function invalidUri(advice: string): MoothallError {
   return new MoothallError('invalid_mailbox_uri', message, { field: 'uri', params: { advice } })
 }
 
-export function isLoopback(host: string): boolean {
-  return /^(?:localhost|127(?:\.\d+){3}|\[?::1\]?)$/.test(host)
-}
-
 export function contentKey(raw: Buffer): string {
   return createHash('sha256').update(raw).digest('base64url')
 }

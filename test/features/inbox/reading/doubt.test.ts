@@ -48,6 +48,10 @@ test.each([
   ],
   ['wrapped inside its date', 'Bo <bo@example.org> schrieb am Di., 5.\nMärz 2024, 09:14:\n> Wann?'],
   ['under a signature with a long dash', `—\nAnn Lee\nHead Gardener\n\n${QUOTE}`],
+  [
+    'with its date on a line above',
+    'On Tue, 5 Mar 2024 09:14:02 +0000\nBo <bo@example.org> wrote:\n\n> When?\n\n<snip>',
+  ],
   ['with no colon', 'Bo Ek <bo@example.org> 5 March 2024 09:14\n> When?'],
   [
     'between dashes, and wrapped',
@@ -57,6 +61,12 @@ test.each([
   ['on one line', `${HEADERS.replaceAll('\n', ' ')}\n\nWhen?`],
 ])('an introduction %s is trimmed', (_, history) => {
   expect(replyOf(`In May,\nAnn\n\n${history}`)).toBe('In May,\nAnn')
+})
+
+test('a footnote under a signature stays', () => {
+  expect(replyOf('See the plan [1].\n\n-- \nAnn\n\n[1] https://plan.example')).toBe(
+    'See the plan [1].\n\n[1] https://plan.example',
+  )
 })
 
 test('words on the line of an attribution are kept', () => {

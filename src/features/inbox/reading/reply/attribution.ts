@@ -66,6 +66,8 @@ function wrapsInto(text: string, rest: string, gap: boolean): boolean {
   // A line that is only a date or a time, and ends in a comma, is no sentence of the writer's.
   if (!gap && text.endsWith(',') && text.split(' ').length <= 6 && (DATE.test(text) || TIME.test(text))) return true
   if (!gap && BRACKETED_ADDRESS.test(text) && (WROTE.test(text) || DATE.test(text))) return true
+  // Claws Mail gives the date a line of its own.
+  if (!gap && /\d{4},? \d\d:\d\d:\d\d/.test(text) && DATE.test(text) && !DATE.test(rest)) return true
   const [nextWord = ''] = rest.split(' ', 1)
   return !gap && (text.length + nextWord.length >= SHORTEST_WRAP || rest.split(' ').length <= 2)
 }

@@ -48,6 +48,7 @@ export function readLayout(lines: Line[], answered: string[]): Layout {
   markIntroductions(layout)
   markRewrapped(layout)
   markRepeat(layout)
+  markLastElision(layout)
   return layout
 }
 
@@ -172,6 +173,13 @@ function quotedAttributionEnd({ texts, kinds }: Layout, at: number): number | un
   const startOf = (end: number): number | undefined => attributionStart(inner, end, 0, false)
   const last = inner.findIndex((text, end) => mayEndAttribution(text) && startOf(end) === first)
   return last < 0 ? undefined : at + last + 1
+}
+
+/** "[snip]" under the last quote stands for more of that quote. */
+function markLastElision({ texts, kinds }: Layout): void {
+  const at = neighbour(kinds, kinds.lastIndexOf('quote'), 1)
+  const text = texts[at] ?? ''
+  if (kinds[neighbour(kinds, at, -1)] === 'quote' && /^[[<(]/.test(text) && ELISION.test(text)) kinds[at] = 'quote'
 }
 
 /** Text that repeats the mail being answered is history, however it is introduced. */

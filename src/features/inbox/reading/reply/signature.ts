@@ -7,6 +7,8 @@ import { ADDRESS, isProse, LINK, PHONE, RULE } from './signs.ts'
 const MAX_SIGNATURE_LINES = 40
 const MAX_CONTACT_LINES = 15
 const POSTSCRIPT = /^(?:P\.? ?){1,3}S\b|^(?:ps|edit|update|nb)[.:]|^(?:追伸|추신|З\.?Ы)/i
+const FOOTNOTE = /^(\[[*\d]{1,2}\]):? /
+const MAX_LINES_ABOVE_FOOTNOTE = 100
 const NAME =
   /^[*_~-]?(?:[\p{L}\d.'’-]{1,30}|\p{Lu}\S*(?: (?:[^\p{Ll}\s]\S*|\p{Ll}{1,3}))* [^\p{Ll}\s]\S*|\p{Lo}[\p{Lo} ]{1,12})[*_]?$/u
 const SQL_COMMENT = /^-- \S/
@@ -40,9 +42,19 @@ export function signatureLines(layout: Layout, { start, end }: Block, isFirst: b
 
   let from = tail.findIndex((_, i) => startsSignature(layout, tail, i, opensMessage && i === 0))
   if (from < 0) from = tail.length
-  const postscript = tail.findIndex((line, i) => i > from && POSTSCRIPT.test(texts[line] ?? ''))
+  const postscript = tail.findIndex((line, i) => i > from && isPostscript(texts, line, tail[from] ?? 0))
   const above = tail.slice(0, from).map((line) => texts[line] ?? '')
   return tail.slice(clientLinesStart(above), postscript < 0 ? undefined : postscript)
+}
+
+/** A footnote counts too, if the text above the signature refers to it. */
+function isPostscript(texts: string[], at: number, signature: number): boolean {
+  const text = texts[at] ?? ''
+  const mark = FOOTNOTE.exec(text)?.[1]
+  if (!mark) return POSTSCRIPT.test(text)
+  return texts
+    .slice(Math.max(0, signature - MAX_LINES_ABOVE_FOOTNOTE), signature)
+    .some((line) => !line.startsWith('>') && line.includes(mark))
 }
 
 function textsAt(texts: string[], lines: number[]): string[] {
