@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict'
 import { connect } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { createPerson, sessionCookieName, startSession } from '../../dist/features/people/index.js'
+import { createPerson, startSession } from '../../dist/features/people/index.js'
 import { GZIP, jsonOf } from './clients.js'
 import { ask, LOOPBACK, request } from './connection.js'
 
@@ -78,14 +78,14 @@ export async function joinLive(bench, port, target, headersOfEach) {
   return readers
 }
 
-/** Makes accounts. Their `headers` hold a cookie, as an event stream on Moothall's own pages has. */
+/** Makes accounts. Their streams carry the session too, as those on Moothall's own pages do. */
 export function signInMany(context, count) {
   return context.db.write(async (tx) => {
     const people = []
     while (people.length < count) {
       const person = await createPerson(context, tx, { name: `Reader ${people.length}` })
       const token = await startSession(tx, person.id)
-      people.push({ person, headers: { cookie: `${sessionCookieName(context.url)}=${token}` } })
+      people.push({ person, headers: { authorization: `Bearer ${token}` } })
     }
     return people
   })

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest'
 import { editThread, pageAddress, pageKey } from '../../../src/features/comments/index.ts'
 import { addComment, listJson, postJson } from '../../support/comments.ts'
 import { BLOG, linkIn, startMoothall } from '../../support/server.ts'
+import { mailedLink, newVisitor, PASSWORD } from '../people/visitor.ts'
 
 const ROUTED = { sites: [{ id: 'blog', origins: [BLOG], hashRoutes: true }] }
 const SOUP = `${BLOG}/#!/soup`
@@ -42,6 +43,16 @@ test('routes have threads of their own, and the ways back to a comment keep the 
   expect((await app.request(`/feeds/latest.atom?${new URLSearchParams({ url: SOUP })}`)).text).toContain(
     `href="${SOUP}"`,
   )
+})
+
+test('signing in, by password or by a mailed link, comes back to the route', async () => {
+  const app = await startMoothall('sqlite', ROUTED)
+  const [first, second] = [newVisitor(app), newVisitor(app)]
+  const details = { name: 'Ada', email: 'ada@example.com', password: PASSWORD, next: SOUP }
+  await first.post('/sign-up', details)
+  expect((await first.post(await mailedLink(app, '/sign-in/link/'))).location).toBe(SOUP)
+  expect((await second.request(`/sign-in?${new URLSearchParams({ next: SOUP })}`)).text).toContain(`value="${SOUP}"`)
+  expect((await second.post('/sign-in', details)).location).toBe(SOUP)
 })
 
 test('without the setting routes are one page, but a thread with a name of its own links to its route', async () => {
