@@ -49,13 +49,9 @@ async function readPublished(
   return rows.map((row) => [row.id, Number(row.published_version)])
 }
 
-/** The version at which the next comment after `since` became public, if one has. */
-export async function firstPublishedAfter(
-  context: Context,
-  thread: Thread,
-  since: number,
-): Promise<number | undefined> {
-  return (await readPublished(context, thread, since, 'asc', 1))[0]?.[1]
+/** The ids of the first comments that became public after `since`. */
+export async function newIds(context: Context, thread: Thread, since: number, limit: number): Promise<number[]> {
+  return (await readPublished(context, thread, since, 'asc', limit)).map(([id]) => id)
 }
 
 export async function takeSnapshot(context: Context, thread: Thread, since: number): Promise<Snapshot> {

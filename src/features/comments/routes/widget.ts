@@ -1,8 +1,8 @@
 import { z } from 'zod'
 import { fromPairs, HTML, optional, parseInput, wholeNumber } from '../../../http/index.ts'
 import { type Call, type Context, type Route, route } from '../context.ts'
-import { ancestorIds, Comment, countComments, publishedSince, type Thread } from '../index.ts'
-import { firstPublishedAfter } from '../live/news.ts'
+import { ancestorIds, Comment, countComments, idsThatFit, publishedSince, type Thread } from '../index.ts'
+import { newIds } from '../live/news.ts'
 import { isConfirmed } from '../posting/confirm.ts'
 import { DeletedWriters } from '../reading/deleted-writers.ts'
 import { boxData, renderInside } from './box.ts'
@@ -42,12 +42,13 @@ async function commentsById({ comments, db }: Context, ids: number[]): Promise<C
   return found
 }
 
-async function newsOf(call: Call, thread: Thread, since: number): Promise<string> {
+async function newsOf(call: Call, thread: Thread, since: number, ids: number[]): Promise<string> {
   const { context, t } = call
-  const comments = await publishedSince(context, thread, since, MAX_NEW)
+  const fitting = await idsThatFit(context.db.sql, ids)
+  const comments = ids.length > 0 ? await publishedSince(context, thread, since, fitting.length) : []
   const listed = new Set(comments.map(({ id }) => id))
   const above = [...new Set(comments.flatMap(({ path }) => ancestorIds(path)))].filter((id) => !listed.has(id))
-  const ancestors = await commentsById(context, above)
+  const ancestors = await commentsById(context, await idsThatFit(context.db.sql, above))
   const render = async (some: Comment[]): Promise<string> => (some.length > 0 ? renderItems(call, thread, some) : '')
   return JSON.stringify({
     version: thread.version,
@@ -58,7 +59,7 @@ async function newsOf(call: Call, thread: Thread, since: number): Promise<string
     ancestors: await render(ancestors),
     // For a reader who leaves out those that they already show, and needs the words for any smaller number.
     labels: comments.map((_, index) => t('comments.new', { count: index + 1 })),
-    overflow: comments.length === MAX_NEW,
+    overflow: ids.length === MAX_NEW || fitting.length < ids.length || ancestors.length < above.length,
   })
 }
 
@@ -69,9 +70,10 @@ const news = route({
   async handle(call) {
     const { context, viewer, query } = call
     const found = await threadOf(call, query)
-    const render = (): Promise<string> => newsOf(call, found, query.since)
+    const ids = await newIds(context, found, query.since, MAX_NEW)
+    const render = (): Promise<string> => newsOf(call, found, query.since, ids)
     // Readers who arrived between the same two comments share an answer, whatever votes came between them.
-    const variant = [viewer.locale, await firstPublishedAfter(context, found, query.since)]
+    const variant = [viewer.locale, ids[0]]
     return context.commentPages.cache.answer(call, found, variant, 'application/json', render)
   },
 })
