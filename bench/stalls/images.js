@@ -35,8 +35,8 @@ async function attaching({ context, seeder }, images, frames = 1) {
     }
     const uploads = await Promise.all(images.map((image, index) => send(`attachments?name=${index}`, image)))
     const post = { url: pageUrl(0), body: 'Look', attachments: uploads.map(({ token }) => token) }
-    const { attachments } = await send('comments', JSON.stringify(post), 'application/json')
-    const framesOfThumbnails = attachments.map(async ({ thumbnail, motion }) => {
+    const { comment } = await send('comments', JSON.stringify(post), 'application/json')
+    const framesOfThumbnails = comment.attachments.map(async ({ thumbnail, motion }) => {
       const { pathname, search } = new URL(motion?.playingUrl ?? thumbnail.url)
       const answer = await fetch(`http://${LOOPBACK}:${port}${pathname}${search}`)
       return (await sharp(await answer.arrayBuffer()).metadata()).pages ?? 1

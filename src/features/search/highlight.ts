@@ -15,7 +15,8 @@ interface Span {
 
 function startsAt(words: Word[], index: number, { words: wanted, prefix }: Phrase): boolean {
   for (let offset = 0; offset < wanted.length; offset++) {
-    const [found, word] = [words[index + offset]?.text, wanted[offset] as string]
+    const found = words[index + offset]?.text
+    const word = wanted[offset] as string
     if (prefix && offset === wanted.length - 1 ? !found?.startsWith(word) : found !== word) return false
   }
   return true
@@ -69,9 +70,7 @@ function bestStart(spans: Span[]): number {
 }
 
 /** The same for the part of a text around its matches, cut between words. */
-export function highlightedExcerpt(whole: string, phrases: Phrase[]): string {
-  const text = whole.replace(/\s+/g, ' ').trim()
-  const words = wordsOf(text)
+export function highlightedExcerpt(text: string, phrases: Phrase[], words = wordsOf(text)): string {
   const spans = spansOf(text, words, phrases)
   const earliest = Math.min(bestStart(spans) - LEAD_LENGTH, text.length - EXCERPT_LENGTH)
   const from = earliest > 0 ? (words.find(({ start }) => start >= earliest)?.start ?? 0) : 0
@@ -79,7 +78,7 @@ export function highlightedExcerpt(whole: string, phrases: Phrase[]): string {
   const to =
     latest >= text.length ? text.length : (words.findLast(({ end }) => end > from && end <= latest)?.end ?? latest)
   // A common word may have used up its matches before the excerpt.
-  const rest = words.filter(({ start }) => start >= from)
+  const rest = words.filter(({ start }) => start >= from && start < to + EXCERPT_LENGTH)
   const shown = [...spans.filter(({ start }) => start < from), ...spansOf(text, rest, phrases)]
   return (from > 0 ? '… ' : '') + marked(text, shown, from, to) + (to < text.length ? ' …' : '')
 }

@@ -6,7 +6,7 @@ import { plainText } from '../../platform/markup/index.ts'
 import { commentRows, commentsById } from '../comments/index.ts'
 import type { Context } from './context.ts'
 import { type Entry, engineOf, INDEX } from './engines.ts'
-import { wordsOf } from './words.ts'
+import { wordsInSteps } from './words.ts'
 
 const BATCH = 200
 /** The most HTML in one step of a batch, unless one comment has more. The event loop waits for a step. */
@@ -29,12 +29,14 @@ async function entriesFor(tx: Tx, ids: number[]): Promise<Entry[]> {
     .select(['comment.id', 'status', 'html', 'title'])
     .orderBy('comment.id')
     .execute()
-  const words = (text: string): string[] => wordsOf(text).map((word) => word.text)
-  return rows.flatMap((row) => {
-    const title = words(row.title ?? '')
-    const body = row.status === 'published' ? words(searchableText(row.html)) : []
-    return title.length + body.length > 0 ? { id: row.id, title, body } : []
-  })
+  const words = async (text: string): Promise<string[]> => (await wordsInSteps(text)).map((word) => word.text)
+  const entries: Entry[] = []
+  for (const row of rows) {
+    const title = await words(row.title ?? '')
+    const body = row.status === 'published' ? await words(searchableText(row.html)) : []
+    if (title.length + body.length > 0) entries.push({ id: row.id, title, body })
+  }
+  return entries
 }
 
 /** The ids of the latest rows of the queue, as many as make one step. */

@@ -9,6 +9,7 @@ import type { Viewer } from '../../platform/viewer/index.ts'
 import {
   commentsById,
   commentTable,
+  DeletedWriters,
   type Face,
   facesFor,
   isPublished,
@@ -22,7 +23,8 @@ import type { Context } from './context.ts'
 import { engineOf, INDEX } from './engines.ts'
 import { highlight, highlightedExcerpt } from './highlight.ts'
 import { indexBatch, searchableText } from './indexing.ts'
-import { parseQuery, type Query } from './query.ts'
+import { type Phrase, parseQuery, type Query } from './query.ts'
+import { wordsInSteps } from './words.ts'
 
 const PAGE_SIZE = 20
 /** Only the latest matches are ranked, since ranking reads each one. */
@@ -127,20 +129,26 @@ async function readable(context: Context, viewer: Viewer, matches: Match[], coun
   return hits
 }
 
+async function excerptOf(html: string, phrases: Phrase[]): Promise<string> {
+  await nextTurn()
+  const text = searchableText(html).replace(/\s+/g, ' ').trim()
+  return highlightedExcerpt(text, phrases, await wordsInSteps(text))
+}
+
 async function present(context: Context, hits: Hit[], { wanted }: Query): Promise<SearchResult[]> {
   if (hits.length === 0) return []
   const ids = hits.map(({ id }) => id)
-  const rows = await commentsById(context.db.sql, ids)
+  const deleted = await DeletedWriters.read(context.db.sql)
+  const stored = await commentsById(context.db.sql, ids)
     .select(['id', 'status', 'html', 'created_at', 'author_id', 'author_name', 'author_email'])
     .execute()
+  const rows = deleted.hideInRows(stored)
   const { forum } = context.search
   const faceOf = await facesFor(context, context.db.sql, rows)
   const results: SearchResult[] = []
   for (const { id, thread } of hits) {
     const row = rows.find((each) => each.id === id)
     if (!row) continue
-    // A long comment takes a while to split into words.
-    await nextTurn()
     const discussion = forum?.discussionOf(thread)
     const group = discussion?.group
     const [title, opens, shown] = [titleOf(thread), discussion?.openingCommentId === id, row.status === 'published']
@@ -150,7 +158,7 @@ async function present(context: Context, hits: Hit[], { wanted }: Query): Promis
       url: (opens && thread.url) || permalink(context, id),
       title,
       titleHtml: highlight(title, wanted),
-      excerptHtml: shown ? highlightedExcerpt(searchableText(row.html), wanted) : '',
+      excerptHtml: shown ? await excerptOf(row.html, wanted) : '',
       author: shown ? faceOf(row) : undefined,
       group: forum &&
         group && { id: group.id, slug: group.slug, name: group.name, url: forum.groupUrl(context, group) },

@@ -1,3 +1,5 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
+
 /** Both databases index these words as they are, so that they find the same things in every language. */
 export interface Word {
   text: string
@@ -9,6 +11,7 @@ export interface Word {
 }
 
 const MAX_WORD_LENGTH = 64
+const WORDS_PER_STEP = 5000
 const UNSPACED_SCRIPTS = ['Han', 'Hiragana', 'Katakana', 'Hangul', 'Thai', 'Lao', 'Khmer', 'Myanmar']
 const UNSPACED = `[${UNSPACED_SCRIPTS.map((name) => `\\p{sc=${name}}`).join('')}ーｰ〆]`
 /** With its marks, the halfwidth voicing marks of katakana, and the rest of a decomposed Hangul syllable. */
@@ -36,11 +39,7 @@ const PLAIN: Record<string, string> = {
 }
 const UNPLAIN = new RegExp(`[${Object.keys(PLAIN).join('')}]`, 'g')
 
-/** The usual ideographs, which folding leaves as they are. */
-const PLAIN_IDEOGRAPH = /^[\u4E00-\u9FFF]$/
-
 function fold(text: string): string {
-  if (PLAIN_IDEOGRAPH.test(text)) return text
   if (/^[\w+#]+$/.test(text)) return text.toLowerCase().slice(0, MAX_WORD_LENGTH)
   if (/^\p{Extended_Pictographic}$/u.test(text)) return text
   const bare = text.normalize('NFKD').toLowerCase().replace(IGNORED, '')
@@ -48,14 +47,29 @@ function fold(text: string): string {
   return [...plain.normalize()].slice(0, MAX_WORD_LENGTH).join('')
 }
 
-export function wordsOf(text: string): Word[] {
-  const words: Word[] = []
+/** A character that is given as the `last` of its run becomes a `pair` when another follows. */
+function* eachWord(text: string): Generator<Word> {
+  const folded = new Map<string, string>()
+  let before: Word | undefined
   for (const { 0: found, 1: unspaced, index: start } of text.matchAll(TOKEN)) {
-    const word: Word = { text: fold(found), start, end: start + found.length, kind: unspaced ? 'last' : 'word' }
-    const before = words.at(-1)
+    const plain = folded.get(found) ?? fold(found)
+    folded.set(found, plain)
+    const word: Word = { text: plain, start, end: start + found.length, kind: unspaced ? 'last' : 'word' }
     if (unspaced && before?.kind === 'last' && before.end === start)
       Object.assign(before, { text: before.text + word.text, end: word.end, kind: 'pair' })
-    if (word.text) words.push(word)
+    if (!word.text) continue
+    before = word
+    yield word
   }
+}
+
+export function wordsOf(text: string): Word[] {
+  return [...eachWord(text)]
+}
+
+/** The same for a text that may be long. Other requests are served between steps. */
+export async function wordsInSteps(text: string): Promise<Word[]> {
+  const words: Word[] = []
+  for (const word of eachWord(text)) if (words.push(word) % WORDS_PER_STEP === 0) await nextTurn()
   return words
 }

@@ -51,7 +51,13 @@ onEachDatabase('searching', (dialect) => {
     const app = await startMoothall(dialect)
     const { headers } = await signIn(app, { role: 'admin' })
     const reads = spyOnSlowReads(app.context)
-    for (const path of ['people?q=', 'blocklists?kind=word&q=']) {
+    for (const path of [
+      'comments?status=all&q=',
+      'comments?status=reported&q=',
+      'threads?q=',
+      'people?q=',
+      'blocklists?kind=word&q=',
+    ]) {
       for (const words of ['', 'pear']) {
         reads.mockClear()
         expect((await fetch(`${app.url}/api/v1/admin/${path}${words}`, { headers })).status, path).toBe(200)
