@@ -1,2 +1,2 @@
 export { Catalogue, i18nSettings, type Translate } from './catalogue.ts'
-export { naturalOrder, onFirstUse } from './intl.ts'
+export { naturalOrder, onFirstUse, remembered } from './intl.ts'

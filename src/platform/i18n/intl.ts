@@ -10,3 +10,19 @@ const collator = onFirstUse(() => new Intl.Collator('en', { numeric: true }))
 export function naturalOrder(a: string, b: string): number {
   return collator().compare(a, b)
 }
+
+const MAX_REMEMBERED = 2000
+
+/** Keeps a function's results. Intl is slow, and a page asks it for the same few numbers and days again and again. */
+export function remembered<Key, Value>(make: (key: Key) => Value): (key: Key) => Value {
+  const made = new Map<Key, Value>()
+  return (key) => {
+    let value = made.get(key)
+    if (value === undefined) {
+      if (made.size >= MAX_REMEMBERED) made.clear()
+      value = make(key)
+      made.set(key, value)
+    }
+    return value
+  }
+}

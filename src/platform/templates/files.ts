@@ -40,8 +40,6 @@ export function asLiquidFiles(files: Map<string, string>): FS {
   }
 }
 
-export function overriddenFolders(files: Map<string, string>): Set<string> {
-  const isOverride = (name: string): boolean => files.get(name) !== files.get(ORIGINALS + name)
-  const overrides = [...files.keys()].filter((name) => !name.startsWith(ORIGINALS) && isOverride(name))
-  return new Set(overrides.map((name) => name.replace(/\/.*/, '')))
+export function isOverride(files: Map<string, string>, name: string): boolean {
+  return files.get(name) !== files.get(ORIGINALS + name)
 }

@@ -1,1 +1,2 @@
 export { specific, Templates, templateSettings } from './templates.ts'
+export { Trace } from './trace.ts'

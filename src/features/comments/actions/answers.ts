@@ -1,9 +1,8 @@
 import type { Call } from '../context.ts'
 import type { CommentEvent } from '../events.ts'
 import { titleOf } from '../posting/confirmation-mail.ts'
-import { renderItems } from '../routes/fragments.ts'
 import { backLink, landingOf } from '../routes/landing.ts'
-import { listData } from '../routes/list.ts'
+import { listData, renderItems } from '../routes/list.ts'
 
 /** A small form or list about one comment. The widget sets it into the comment, and a browser gets it as a page. */
 export async function showPanel(call: Call, name: string, found: CommentEvent, values = {}): Promise<Response> {

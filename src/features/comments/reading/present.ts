@@ -10,6 +10,7 @@ import type { StoredThread, Thread } from '../threads/thread.ts'
 import type { ListedComment } from '../tree/listed-comment.ts'
 import { authorOf } from './author.ts'
 import { canSeeContent } from './find-comment.ts'
+import { ownFlags } from './own-flags.ts'
 import { isStillOwn } from './ownership.ts'
 import type { AuthorView, CommentView } from './view.ts'
 
@@ -30,14 +31,6 @@ function outline(comment: ListedComment): CommentView {
   }
 }
 
-const flagsBy = statement((sql, { ids, personId }: { ids: number[]; personId: string }, { whereIn }) =>
-  sql
-    .selectFrom('mh_flags')
-    .select(['comment_id', 'flag'])
-    .where(whereIn('comment_id', ids))
-    .where('person_id', '=', personId),
-)
-
 const openReports = statement((sql, { ids }: { ids: number[] }, { whereIn }) =>
   sql
     .selectFrom('mh_flags')
@@ -48,15 +41,12 @@ const openReports = statement((sql, { ids }: { ids: number[] }, { whereIn }) =>
     .groupBy('comment_id'),
 )
 
-async function addFlags({ db }: Context, views: CommentView[], personId: string, moderates: boolean): Promise<void> {
+async function addFlags(context: Context, views: CommentView[], personId: string, moderates: boolean): Promise<void> {
   const byId = new Map(views.map((view) => [view.id, view]))
   const ids = [...byId.keys()]
-  for (const { comment_id, flag } of await flagsBy(db.sql, { ids, personId })) {
-    const view = byId.get(comment_id)
-    if (view) view.flags = [...(view.flags ?? []), flag]
-  }
+  for (const [id, flags] of await ownFlags(context, ids, personId)) Object.assign(byId.get(id) ?? {}, { flags })
   if (!moderates) return
-  for (const { comment_id, reports } of await openReports(db.sql, { ids }))
+  for (const { comment_id, reports } of await openReports(context.db.sql, { ids }))
     Object.assign(byId.get(comment_id) ?? {}, { reports })
 }
 

@@ -2,10 +2,19 @@ import type { Caller } from '../../../http/index.ts'
 import { escapeHtml } from '../../../platform/markup/index.ts'
 import { specific } from '../../../platform/templates/index.ts'
 import type { Context } from '../context.ts'
-import { identifierName, keyName, listComments, type PageOptions, SORTS, type Thread } from '../index.ts'
+import {
+  type CommentView,
+  identifierName,
+  keyName,
+  listComments,
+  type PageOptions,
+  presentComments,
+  SORTS,
+  type Thread,
+} from '../index.ts'
 import type { Page } from '../reading/list.ts'
 import { formData } from './form.ts'
-import { listOfFragments } from './fragments.ts'
+import { type Listed, listOfViews } from './list.ts'
 import { eventsUrl } from './live.ts'
 import { isThreadPage, paramsOf, threadPageUrl } from './target.ts'
 
@@ -19,6 +28,10 @@ export interface BoxOptions extends PageOptions {
   formBody?: string
 }
 
+export interface BoxData extends Listed {
+  box: Record<string, unknown>
+}
+
 function linkMaker(pageUrl: string, kept: Record<string, unknown>): (changes: Record<string, string>) => string {
   return (changes) => {
     const url = new URL(pageUrl)
@@ -30,16 +43,27 @@ function linkMaker(pageUrl: string, kept: Record<string, unknown>): (changes: Re
 }
 
 /** What templates/comments/box needs. Without `pageUrl` it is for the widget, and holds nothing that expires. */
-export async function boxData(caller: Caller<Context>, thread: Thread, options: BoxOptions): Promise<object> {
+export async function boxData(caller: Caller<Context>, thread: Thread, options: BoxOptions): Promise<BoxData> {
   const { context, viewer } = caller
+  const page = options.page ?? (await listComments(context, thread, viewer, options))
+  return boxOfViews(caller, thread, page, await presentComments(context, thread, viewer, page.comments), options)
+}
+
+export function boxOfViews(
+  caller: Caller<Context>,
+  thread: Thread,
+  { next, hasEarlier }: Page,
+  views: CommentView[],
+  options: BoxOptions,
+): BoxData {
+  const { context } = caller
   const { pageUrl, sort = thread.rules.sort } = options
-  const { comments, next, hasEarlier } = options.page ?? (await listComments(context, thread, viewer, options))
   const link = linkMaker(pageUrl ?? threadPageUrl(context.url, thread), { sort: options.sort, limit: options.limit })
   // Our own pages find the new comment by themselves. A host's page has to be named.
   const hasOwnPage = context.comments.targetTypes.get(thread.type)?.permalink
   const back = hasOwnPage && !isThreadPage(context.url, pageUrl) ? undefined : pageUrl
   return {
-    ...(await listOfFragments(caller, thread, comments, pageUrl)),
+    ...listOfViews(caller, thread, views, pageUrl),
     ...formData(caller, thread, { next: back, values: { body: options.formBody }, withoutToken: !pageUrl }),
     box: {
       sort,
@@ -54,7 +78,7 @@ export async function boxData(caller: Caller<Context>, thread: Thread, options: 
   }
 }
 
-export async function renderInside(caller: Caller<Context>, thread: Thread, options: BoxOptions): Promise<string> {
+async function renderInside(caller: Caller<Context>, thread: Thread, options: BoxOptions): Promise<string> {
   const data = await boxData(caller, thread, options)
   return caller.context.templates.html(specific('comments', 'box', thread.type), data, caller.viewer.locale)
 }

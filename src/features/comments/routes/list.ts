@@ -6,12 +6,10 @@ import { type CommentView, type ListedComment, permalink, presentComments, type 
 import { fieldLabel, signInUrl } from './form.ts'
 import { isThreadPage } from './target.ts'
 
-const ACTIONS = ['reply', 'edit', 'delete', 'report', 'vote'] as const
-
 type Item = CommentView & Record<string, unknown>
 type ItemMaker = (view: CommentView) => Item
 
-interface Listed {
+export interface Listed {
   thread: Thread
   comments: CommentView[]
   list: { itemTemplate?: string; [more: string]: unknown }
@@ -22,33 +20,49 @@ function actionQuery({ context }: Caller<Context>, pageUrl?: string): string {
   return isThreadPage(context.url, pageUrl) ? '?on=thread' : ''
 }
 
-function itemOf(caller: Caller<Context>, view: CommentView, suffix: string, next?: string): Item {
-  const { context } = caller
-  const base = permalink(context, view.id)
-  const urls: Record<string, string> = {
+function urlsOf(context: Context, id: number, suffix: string, replyQuery: string): Record<string, string> {
+  const base = permalink(context, id)
+  const { reply, edit, delete: remove, report, vote } = context.settings.actionUrls
+  const replaced = (pattern?: string): string | undefined => pattern?.replaceAll('{id}', String(id))
+  return {
     permalink: base + suffix,
     history: `${base}/history${suffix}`,
     voters: `${base}/voters${suffix}`,
+    reply: replaced(reply) ?? `${base}/reply${suffix}${replyQuery}`,
+    edit: replaced(edit) ?? `${base}/edit${suffix}`,
+    delete: replaced(remove) ?? `${base}/delete${suffix}`,
+    report: replaced(report) ?? `${base}/report${suffix}`,
+    vote: replaced(vote) ?? `${base}/vote${suffix}`,
   }
-  for (const action of ACTIONS)
-    urls[action] =
-      context.settings.actionUrls[action]?.replaceAll('{id}', String(view.id)) ?? `${base}/${action}${suffix}`
-  if (next && !context.settings.actionUrls.reply) urls.reply += `?${new URLSearchParams({ next })}`
-  const typeTemplate =
-    view.type === 'comment' ? undefined : context.templates.find([`comments/types/${view.type}`, 'comments/fields'])
-  const details = Object.entries(view.fields ?? {})
+}
+
+function detailsOf(caller: Caller<Context>, { type, fields }: CommentView): object[] {
+  if (!fields) return []
+  return Object.entries(fields)
     .filter(([, value]) => value !== null)
-    .map(([name, value]) => ({ label: fieldLabel(caller, view.type, name), value, isDate: value instanceof Date }))
-  const [liked, disliked, reported] = ['like', 'dislike', 'report'].map((flag) => view.flags?.includes(flag) ?? false)
-  return { ...view, urls, typeTemplate, details, liked, disliked, reported }
+    .map(([name, value]) => ({ label: fieldLabel(caller, type, name), value, isDate: value instanceof Date }))
 }
 
 /** Gives a function that adds to a view what templates/comments/comment needs. */
 export function itemMaker(caller: Caller<Context>, thread: Thread, pageUrl?: string): ItemMaker {
-  const { comments } = caller.context
+  const { context } = caller
   const suffix = actionQuery(caller, pageUrl)
-  const hostPage = suffix || comments.targetTypes.get(thread.type)?.permalink ? undefined : pageUrl
-  return (view) => itemOf(caller, view, suffix, hostPage)
+  const hostPage = suffix || context.comments.targetTypes.get(thread.type)?.permalink ? undefined : pageUrl
+  const replyQuery = hostPage ? `?${new URLSearchParams({ next: hostPage })}` : ''
+  return (view) => {
+    const { id, type, flags = [] } = view
+    // V8 is ten times slower where properties follow a spread.
+    return {
+      urls: urlsOf(context, id, suffix, replyQuery),
+      typeTemplate:
+        type === 'comment' ? undefined : context.templates.find([`comments/types/${type}`, 'comments/fields']),
+      details: detailsOf(caller, view),
+      liked: flags.includes('like'),
+      disliked: flags.includes('dislike'),
+      reported: flags.includes('report'),
+      ...view,
+    }
+  }
 }
 
 /** What templates/comments/list needs, for comments that are not presented yet. */
@@ -74,4 +88,9 @@ export function listOfViews(caller: Caller<Context>, thread: Thread, views: Comm
       slots: context.commentPages.slots,
     },
   }
+}
+
+/** Bare items, for the widget to put in place. */
+export async function renderItems(caller: Caller<Context>, thread: Thread, comments: ListedComment[]): Promise<string> {
+  return caller.context.templates.html('comments/items', await listData(caller, thread, comments), caller.viewer.locale)
 }

@@ -1,15 +1,15 @@
 import { z } from 'zod'
-import { fromPairs, HTML, optional, parseInput, wholeNumber } from '../../../http/index.ts'
+import { fromPairs, optional, parseInput, wholeNumber } from '../../../http/index.ts'
 import { type Call, type Context, type Route, route } from '../context.ts'
 import { ancestorIds, Comment, countComments, idsThatFit, publishedSince, type Thread } from '../index.ts'
 import { newIds } from '../live/news.ts'
 import { isConfirmed } from '../posting/confirm.ts'
 import { DeletedWriters } from '../reading/deleted-writers.ts'
-import { boxData, renderInside } from './box.ts'
-import { renderItems } from './fragments.ts'
+import { renderItems } from './list.ts'
 import { eventsUrl, waitingRoute } from './live.ts'
 import { pageQuery, targetQuery, threadOf } from './target.ts'
 import { MAX_COUNTS } from './thread-api.ts'
+import { answerBox } from './widget-box.ts'
 
 const MAX_NEW = 100
 const open = { method: 'GET', access: 'anyone', from: 'sites' } as const
@@ -20,16 +20,8 @@ const thread = route({
   path: '/widget/thread',
   query: pageQuery.extend({ form: optional(z.enum(['first', 'last'])) }),
   async handle(call) {
-    const { context, viewer, query } = call
-    const found = await threadOf(call, query)
-    const { sort, limit, cursor, focus, form } = query
-    const options = { sort, limit, cursor, focus, formLast: form === 'last' }
-    const render = async (): Promise<string> =>
-      cursor
-        ? context.templates.html('comments/items', await boxData(call, found, options), viewer.locale)
-        : renderInside(call, found, options)
-    const variant = [viewer.locale, sort, limit, cursor, focus, form]
-    return context.commentPages.cache.answer(call, found, variant, HTML, render)
+    const { sort, limit, cursor, focus, form } = call.query
+    return answerBox(call, await threadOf(call, call.query), { sort, limit, cursor, focus, formLast: form === 'last' })
   },
 })
 
