@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { optional, parseInput } from '../../../http/index.ts'
+import { giveWay } from '../../../platform/give-way.ts'
 import { votersOf } from '../changing/flags.ts'
 import { noSuchComment } from '../errors.ts'
 import type { CommentEvent } from '../events.ts'
@@ -46,6 +47,7 @@ export async function allOf(caller: HostCaller, thread: Thread, options: Extent 
     const page = await pageOf(caller, thread, { sort, cursor, limit: Math.min(limit - all.length, MAX_PAGE_SIZE) })
     all.push(...page.comments)
     cursor = page.next ?? undefined
+    await giveWay()
   } while (cursor && all.length < limit)
   return all
 }
@@ -54,6 +56,7 @@ async function addVoters({ context, viewer }: HostCaller, { rules }: Thread, nod
   const { id, likes, dislikes, status } = node.comment
   const shown = rules.showFeedback && status === 'published' && (likes || dislikes)
   const voters = shown ? await votersOf(context, viewer, id) : undefined
+  await giveWay()
   Object.assign(node, { likedit: voters?.likes ?? [], dislikedit: voters?.dislikes ?? [] })
 }
 

@@ -1,4 +1,5 @@
 import { MoothallError } from '../../../platform/errors/index.ts'
+import { giveWay } from '../../../platform/give-way.ts'
 import { escapeHtml } from '../../../platform/markup/index.ts'
 import { specific } from '../../../platform/templates/index.ts'
 import { avatarOf } from '../../people/index.ts'
@@ -89,10 +90,17 @@ async function list(caller: HostCaller, target: unknown, extent?: Extent): Promi
   return inBox(caller, await html(caller, specific('comments', 'list', thread.type), data))
 }
 
-const flatten = (nodes: readonly TreeNode[]): CommentView[] =>
-  nodes.flatMap(({ comment, children }) => [comment, ...flatten(children)])
+function flatten(nodes: readonly TreeNode[], views: CommentView[] = []): CommentView[] {
+  for (const { comment, children } of nodes) {
+    views.push(comment)
+    flatten(children, views)
+  }
+  return views
+}
 
 async function tree(caller: HostCaller, target: unknown, { template, data, ...options }: TreeOptions = {}) {
+  // A template may call this again for each node's children.
+  await giveWay()
   const given = Array.isArray(target) ? flatten(target) : undefined
   const shown = given?.find(({ placeholder }) => !placeholder)
   if (given && !shown) return ''
@@ -146,7 +154,7 @@ const CALLS: Unbound<RenderCalls> = {
     return inBox(caller, await html(caller, 'comments/invitation', data))
   },
   avatar: (caller, { name, picture }) => html(caller, 'comments/avatar', { author: { picture, ...avatarOf(name) } }),
-  markup: async ({ context }, text) => (await context.markup.render(String(text ?? ''))).html,
+  markup: async ({ context }, text) => (await context.markup.render(String(text ?? ''), { lenient: true })).html,
 }
 
 export function renderCalls(caller: HostCaller): RenderCalls {

@@ -32,6 +32,6 @@ export function addCommentFilters(context: Context, engine: Liquid): void {
   addHtmlFilter('render_markup_comment', async (value) => {
     const { html } = Object(value)
     if (typeof html !== 'string') return render.markup(String(value ?? ''))
-    return (await context.markup.render(html, { markup: 'html', remoteImages: true })).html
+    return (await context.markup.render(html, { markup: 'html', remoteImages: true, lenient: true })).html
   })
 }
