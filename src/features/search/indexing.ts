@@ -6,6 +6,7 @@ import { plainText } from '../../platform/markup/index.ts'
 import { commentRows, commentsById } from '../comments/index.ts'
 import type { Context } from './context.ts'
 import { type Entry, engineOf, INDEX } from './engines.ts'
+import { mergeIndex } from './merge-index.ts'
 import { wordsInSteps } from './words.ts'
 
 const BATCH = 200
@@ -72,6 +73,7 @@ async function indexStep(db: Database, limit: number): Promise<number> {
     // SQLite would otherwise run the steps of several searches without a pause.
     await nextTurn()
     if (entries.length > 0) await engine.insert(entries).execute(tx)
+    await mergeIndex(db, tx)
     return taken.length
   })
 }

@@ -4,7 +4,7 @@ import { counter, type Migration, required } from './column-types.ts'
 /** Work that has begun and goes on in steps, and indexes for what is erased with a person. */
 export const longWork: Migration = {
   name: 'long-work',
-  async up(schema) {
+  async up(schema, { dialect }, executor) {
     await schema
       .createTable('mh_long_work')
       .addColumn('kind', 'text', required)
@@ -19,5 +19,8 @@ export const longWork: Migration = {
     ] as const) {
       await schema.createIndex(name).on(table).column(column).where(sql.ref(column), 'is not', null).execute()
     }
+    // From here on the search feature merges its index itself, a little at a time.
+    const index = sql.id('mh_search')
+    if (dialect === 'sqlite') await sql`insert into ${index} (${index}, rank) values ('automerge', 0)`.execute(executor)
   },
 }
