@@ -4,6 +4,7 @@ import { LRUCache } from 'lru-cache'
 import { unindexedNumber } from '../../platform/db/index.ts'
 import { nothingHere } from '../../platform/errors/index.ts'
 import { networkOf } from '../../platform/limits/index.ts'
+import { withoutFolded } from '../../platform/markup/index.ts'
 import { Turns } from '../../platform/offload/index.ts'
 import type { Viewer } from '../../platform/viewer/index.ts'
 import {
@@ -30,6 +31,8 @@ const PAGE_SIZE = 20
 /** Only the latest matches are ranked, since ranking reads each one. */
 const MAX_RANKED = 5000
 const THREADS_AT_ONCE = 100
+/** An imported comment may have megabytes, of which only the start is indexed. */
+const MAX_HTML_READ = 300_000
 
 /** Each searcher's searches run one at a time, so that slow ones cannot take all the turns of `db.slowSql`. */
 const turnsBySearcher = new LRUCache<string, Turns>({
@@ -129,9 +132,10 @@ async function readable(context: Context, viewer: Viewer, matches: Match[], coun
   return hits
 }
 
+/** It leaves out what is folded, which may be a spoiler. */
 async function excerptOf(html: string, phrases: Phrase[]): Promise<string> {
   await nextTurn()
-  const text = searchableText(html).replace(/\s+/g, ' ').trim()
+  const text = searchableText(withoutFolded(html)).replace(/\s+/g, ' ').trim()
   return highlightedExcerpt(text, phrases, await wordsInSteps(text))
 }
 
@@ -140,7 +144,8 @@ async function present(context: Context, hits: Hit[], { wanted }: Query): Promis
   const ids = hits.map(({ id }) => id)
   const deleted = await DeletedWriters.read(context.db.sql)
   const stored = await commentsById(context.db.sql, ids)
-    .select(['id', 'status', 'html', 'created_at', 'author_id', 'author_name', 'author_email'])
+    .select(['id', 'status', 'created_at', 'author_id', 'author_name', 'author_email'])
+    .select(sql<string>`substr(html, 1, ${sql.lit(MAX_HTML_READ)})`.as('html'))
     .execute()
   const rows = deleted.hideInRows(stored)
   const { forum } = context.search

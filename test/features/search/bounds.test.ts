@@ -47,6 +47,15 @@ onEachDatabase('searching', (dialect) => {
     expect(await find()).toMatchObject({ incomplete: false, next: 2 })
   })
 
+  test('an excerpt does not give away a spoiler', async () => {
+    const app = await startMoothall(dialect)
+    await addComment(app)
+    const html = '<p>The ending</p><details><summary>Spoiler</summary>the butler</details>'
+    await app.context.db.sql.updateTable('mh_comments').set({ html }).execute()
+    const { results } = await search(app.context, VISITOR, { query: 'ending' })
+    expect(results).toMatchObject([{ excerptHtml: 'The <mark>ending</mark> Spoiler' }])
+  })
+
   test("the admin's text filters are slow reads, and its plain lists are not", async () => {
     const app = await startMoothall(dialect)
     const { headers } = await signIn(app, { role: 'admin' })
