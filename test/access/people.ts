@@ -94,6 +94,8 @@ export const rows = {
   'GET /account/email/:token': members(addressLink),
   'POST /account/email/:token': members(addressLink),
   'POST /account/password': signedIn(passwordChange),
+  'POST /account/providers/:provider/link': members({ path: '/account/providers/github/link' }),
+  'POST /account/providers/:provider/unlink': members({ path: '/account/providers/github/unlink' }),
   'POST /account/sign-out-elsewhere': SIGNED_IN,
   'POST /account/keys': members({ form: { name: 'Script' } }),
   'POST /account/keys/:id/revoke': signedIn(async (made) => ({ path: `/account/keys/${await keyOf(made)}/revoke` })),

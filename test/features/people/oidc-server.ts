@@ -10,7 +10,8 @@ const CLIENT = { clientId: 'moothall', clientSecret: 'a secret: with +/= and % i
 
 /**
  * oidc-provider on loopback. Whoever comes is signed in as `user`; while that is null, they decline.
- * `idToken` is what the ID token says of them besides, which by default is nothing.
+ * `idToken` is what the ID token says of them besides, which by default is nothing. `intercept(request, response)`
+ * may take a request over, by giving true.
  */
 export async function oidcServer() {
   const port = await freePort()
@@ -33,7 +34,7 @@ export async function oidcServer() {
     const warn = vi.spyOn(console, 'warn').mockImplementation(() => {})
     const provider = new Provider(issuer, {
       clients: [{ client_id: clientId, client_secret: clientSecret, token_endpoint_auth_method, redirect_uris }],
-      claims: { email: ['email', 'email_verified'], profile: ['name', 'picture', 'preferred_username'] },
+      claims: { email: ['email', 'email_verified', 'xms_edov'], profile: ['name', 'picture', 'preferred_username'] },
       conformIdTokenClaims: false,
       cookies: { keys: ['cookie key'] },
       jwks: { keys: [key] },
@@ -48,6 +49,7 @@ export async function oidcServer() {
     warn.mockRestore()
     const handle = provider.callback()
     const server = createServer((request, response) => {
+      if (self.intercept?.(request, response)) return
       if (request.url.startsWith('/interaction/')) return interact(provider, request, response)
       if (!request.url.startsWith('/moved/')) return handle(request, response)
       response.writeHead(301, { location: request.url.replace('/moved', '') }).end()

@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest'
+import { describe, expect, it, vi } from 'vitest'
 import { countPeople } from '../../../src/features/people/index.ts'
 import { onEachDatabase } from '../../support/databases.ts'
 import { travel } from '../../support/ground.ts'
@@ -139,6 +139,53 @@ describe('a provider', () => {
   ])('can be set up with %s', async (_case, settings) => {
     const { signInAs } = await start('sqlite', {}, { settings })
     expect((await signInAs(ADA)).account).toMatchObject({ name: 'Ada L' })
+  })
+
+  it('whose answer to one discovery request stalls signs in the next person meanwhile', async () => {
+    const { provider, signInAs } = await start('sqlite')
+    const stalled = []
+    provider.intercept = (_request, response) => stalled.length === 0 && stalled.push(response)
+    const first = signInAs(ADA)
+    await vi.waitFor(() => expect(stalled).toHaveLength(1), 10_000)
+    expect((await signInAs(ADA)).account).toMatchObject({ name: 'Ada L' })
+    expect(stalled[0].destroyed).toBe(false)
+    stalled[0].destroy()
+    expect((await first).page.text).toContain('cannot be reached')
+  })
+
+  it.each([
+    ['does not exist', '/nowhere'],
+    ['has other keys', ''],
+  ])('is refused when it names another issuer, which %s', async (_case, path) => {
+    const { app, provider, signInAs } = await start(
+      'sqlite',
+      {},
+      { settings: ({ issuer }) => ({ issuer: `${issuer}/fake` }) },
+    )
+    const fake = provider.settings.issuer
+    const issuer = fake.replace('/fake', path)
+    const document = { issuer, authorization_endpoint: `${fake}/auth`, jwks_uri: `${fake}/keys` }
+    provider.intercept = ({ url }, response) =>
+      url.startsWith('/fake/') &&
+      response
+        .setHeader('content-type', 'application/json')
+        .end(JSON.stringify(url.endsWith('keys') ? { keys: [] } : document))
+    expect((await signInAs(ADA, '/sign-in?')).page.location).toContain('error=unreachable')
+    expect(app.log.warn.mock.lastCall[1]).toContain(`${fake} says that it is ${issuer}.`)
+  })
+
+  it.each([
+    [{ xms_edov: true }, true],
+    [{ xms_edov: '1' }, true],
+    [{ xms_edov: false }, false],
+    [{ xms_edov: '0' }, false],
+    [{ xms_edov: true, email_verified: false }, false],
+    [{ xms_edov: true, email: undefined }, false],
+  ])('whose ID token has %j, as from Entra, joins the account with its address: %s', async (claims, joins) => {
+    const { app, provider, signInAs } = await start('sqlite')
+    const ada = await addPerson(app, { email: 'ada@example.com' })
+    provider.idToken = { email: ADA.email, ...claims }
+    expect((await signInAs({ sub: 'u1', email: ADA.email })).account?.id).toBe(joins ? ada.id : undefined)
   })
 
   it('that is down holds up no other way in, and works once it is back', async () => {

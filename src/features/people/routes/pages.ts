@@ -1,11 +1,28 @@
 import { signedInPerson } from '../../../platform/viewer/index.ts'
 import { type Call, route } from '../context.ts'
 import { avatarOf, hasOwnPicture, hasPassword, listApiKeys, PASSWORD_LENGTH, waysIn } from '../index.ts'
+import { providersOf } from '../sign-in/linked-accounts.ts'
 import { withNext } from './schemas.ts'
 
 const TABS = { profile: '/account', security: '/account/security', keys: '/account/keys', data: '/account/data' }
 
 type Tab = keyof typeof TABS
+
+/** The codes with which signing in at a provider can fail, and what to say of each. */
+const PROVIDER_FAILURES = new Map([
+  ['unreachable', 'accounts.provider.unreachable'],
+  ['access_denied', 'accounts.provider.denied'],
+  ['signup_disabled', 'accounts.provider.closed'],
+  ['account_not_linked', 'accounts.provider.notLinked'],
+  ['email_not_found', 'accounts.provider.noEmail'],
+  ['account_taken', 'accounts.provider.taken'],
+  ['session_changed', 'accounts.provider.sessionChanged'],
+])
+
+export function providerProblem(call: Call): { text: string } | undefined {
+  const code = call.url.searchParams.get('error')
+  return code ? { text: call.t(PROVIDER_FAILURES.get(code) ?? 'accounts.provider.failed') } : undefined
+}
 
 /** One of our pages. Its template also sees `ways`, `passwordLength` and, in `sent`, the fields that were posted. */
 export function accountPage(call: Call, name: string, data: object = {}, status = 200): Promise<Response> {
@@ -22,9 +39,13 @@ export function entryPage(call: Call, name: string, data: object = {}): Promise<
   return accountPage(call, name, { next, links, providers, ...data })
 }
 
-async function dataOf({ context, viewer }: Call, tab: Tab): Promise<object> {
+async function dataOf(call: Call, tab: Tab): Promise<object> {
+  const { context, viewer } = call
   const [{ sql }, { id }] = [context.db, signedInPerson(viewer)]
-  if (tab === 'security') return { hasPassword: await hasPassword(sql, id) }
+  if (tab === 'security') {
+    const [problem, providers] = [providerProblem(call), await providersOf(context, sql, id)]
+    return { hasPassword: await hasPassword(sql, id), providers, ...(problem && { problem }) }
+  }
   if (tab === 'keys') return { keys: await listApiKeys(sql, id) }
   if (tab === 'data') return {}
   const nameOf = (tag: string): string => new Intl.DisplayNames(tag, { type: 'language' }).of(tag) ?? tag

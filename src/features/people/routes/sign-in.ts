@@ -3,19 +3,10 @@ import { routesOf } from '../../../http/index.ts'
 import { signedInPerson } from '../../../platform/viewer/index.ts'
 import { type Call, operation, route } from '../context.ts'
 import { checkPassword, endSession, endSessionsOf, startSession } from '../index.ts'
-import { beginProviderSignIn, finishProviderSignIn } from '../sign-in/providers.ts'
-import { arrive, bearerToken, cookieToken, refuseApiKey, signInBrowser, signOutBrowser } from './credentials.ts'
-import { entryPage } from './pages.ts'
+import { arrive, bearerToken, cookieToken, refuseApiKey, signOutBrowser } from './credentials.ts'
+import { entryPage, providerProblem } from './pages.ts'
+import { providerRoutes } from './providers.ts'
 import { accountSchema, linkRequest, optionalText, typed, withNext } from './schemas.ts'
-
-/** The codes with which a provider's sign-in can fail, and what to say of each. */
-const PROVIDER_FAILURES = new Map([
-  ['unreachable', 'accounts.provider.unreachable'],
-  ['access_denied', 'accounts.provider.denied'],
-  ['signup_disabled', 'accounts.provider.closed'],
-  ['account_not_linked', 'accounts.provider.notLinked'],
-  ['email_not_found', 'accounts.provider.noEmail'],
-])
 
 function hostSignIn(call: Call, next: string | undefined): Response | Promise<Response> {
   const { signInUrl } = call.context.settings.accounts
@@ -26,12 +17,7 @@ function hostSignIn(call: Call, next: string | undefined): Response | Promise<Re
   return call.redirect(url.href)
 }
 
-function redirectWithCookies(call: Call, { location, cookies }: { location: string; cookies: string[] }): Response {
-  for (const cookie of cookies) call.headers.append('set-cookie', cookie)
-  return call.redirect(location)
-}
-
-export const signInRoutes = routesOf(
+const ownRoutes = routesOf(
   route({
     method: 'GET',
     path: '/sign-in',
@@ -42,8 +28,7 @@ export const signInRoutes = routesOf(
       const next = call.safeNext(call.query.next)
       if (call.viewer.person && next && !error) return call.redirect(next)
       if (call.context.settings.identify) return hostSignIn(call, next)
-      const problem = error && { text: call.t(PROVIDER_FAILURES.get(error) ?? 'accounts.provider.failed') }
-      return entryPage(call, 'sign-in', { problem })
+      return entryPage(call, 'sign-in', { problem: providerProblem(call) })
     },
   }),
   operation({
@@ -69,27 +54,6 @@ export const signInRoutes = routesOf(
       summary: 'Sign in by password, for a bearer token',
       output: z.object({ token: z.string(), account: accountSchema }),
       statuses: [201],
-    },
-  }),
-  // A link, since a form's policy would have to name every address that a provider redirects through.
-  route({
-    method: 'GET',
-    path: '/sign-in/with/:provider',
-    access: 'anyone',
-    query: withNext,
-    async handle(call) {
-      const next = call.safeNext(call.query.next) ?? `${call.context.url}/account`
-      return redirectWithCookies(call, await beginProviderSignIn(call.context, call.params.provider ?? '', next))
-    },
-  }),
-  route({
-    method: 'GET',
-    path: '/sign-in/callback/:provider',
-    access: 'anyone',
-    async handle(call) {
-      const result = await finishProviderSignIn(call, call.params.provider ?? '')
-      if (result.person) await signInBrowser(call, result.person.id)
-      return redirectWithCookies(call, result)
     },
   }),
   route({
@@ -120,3 +84,5 @@ export const signInRoutes = routesOf(
     api: { method: 'DELETE', path: '/api/v1/sessions', summary: 'Sign out everywhere' },
   }),
 )
+
+export const signInRoutes = [...ownRoutes, ...providerRoutes]

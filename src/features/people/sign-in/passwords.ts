@@ -9,7 +9,7 @@ import { personByEmail, personById } from '../find.ts'
 import { endSessionsOf } from '../sessions.ts'
 import { deadLink, dropTicketsOf, issueTicket, readTicket, spendTicket } from '../tickets.ts'
 import { hashPassword, matchesHash } from './password-hash.ts'
-import { type Arrival, type LinkRequest, requireWay, signInEmail } from './ways.ts'
+import { type Arrival, type LinkRequest, requireWay, signInEmail, waysIn } from './ways.ts'
 
 export const PASSWORD_LENGTH = { min: 8, max: 128 }
 /** The `provider_id` of the rows in mh_accounts that hold passwords. */
@@ -57,6 +57,13 @@ export async function checkPassword({ context, viewer }: Caller, address: string
   const hash = await storedHash(context.db.sql, person?.id ?? '')
   if (password.length <= PASSWORD_LENGTH.max && (await matchesHash(password, hash)) && person) return person
   throw new MoothallError('wrong_password', 'That address and password do not match an account.')
+}
+
+/** Before a new way in is added, for which a browser that was left signed in is not enough. */
+export async function confirmPassword(caller: Caller, person: Person, password: string): Promise<void> {
+  if (waysIn(caller.context).password && (await hasPassword(caller.context.db.sql, person.id))) {
+    await checkPassword(caller, person.email ?? '', password)
+  }
 }
 
 export async function changePassword(caller: Caller, given: { current: string; password: string }): Promise<void> {

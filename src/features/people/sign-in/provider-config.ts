@@ -1,4 +1,5 @@
 import type { ClientAuth, Configuration } from 'openid-client'
+import { checkIssuer, DISCOVERY_PATH, withoutFinalSlash } from './provider-issuer.ts'
 import { PROVIDER_TIMEOUT_SECONDS } from './provider-profiles.ts'
 
 const GITHUB = {
@@ -7,7 +8,6 @@ const GITHUB = {
   token_endpoint: 'https://github.com/login/oauth/access_token',
 }
 const GOOGLE_ISSUER = 'https://accounts.google.com'
-const DISCOVERY_PATH = '/.well-known/openid-configuration'
 
 /** GitHub's and Google's have only the first two. */
 export interface ProviderSettings {
@@ -31,21 +31,23 @@ async function makeConfig(id: string, settings: ProviderSettings): Promise<Confi
   const openid = await import('openid-client')
   const { clientId, clientSecret, authentication } = settings
   if (id === 'github') return new openid.Configuration(GITHUB, clientId, clientSecret)
-  const issuer = (settings.issuer ?? GOOGLE_ISSUER).replace(/\/$/, '')
-  // Given the document's own address, openid-client accepts an issuer that is spelled differently from the setting.
+  const issuer = withoutFinalSlash(settings.issuer ?? GOOGLE_ISSUER)
+  // Given the document's own address, openid-client leaves the issuer for us to check.
   // It fills in the `{tenantid}` in Microsoft Entra's issuer only if it is given the issuer.
   const address = issuer.startsWith('https://login.microsoftonline.com/') ? issuer : issuer + DISCOVERY_PATH
   const basic = clientSecret && authentication === 'basic' ? basicAuthentication(clientId, clientSecret) : undefined
-  return openid.discovery(new URL(address), clientId, clientSecret, basic, {
+  const config = await openid.discovery(new URL(address), clientId, clientSecret, basic, {
     timeout: PROVIDER_TIMEOUT_SECONDS,
     // The operator may choose a provider on plain http, so the signatures of ID tokens are checked too.
     execute: [openid.allowInsecureRequests, openid.enableNonRepudiationChecks],
     [openid.customFetch]: (url, options) =>
       fetch(url, { ...(options as RequestInit), redirect: url.endsWith(DISCOVERY_PATH) ? 'follow' : 'manual' }),
   })
+  await checkIssuer(issuer, config.serverMetadata())
+  return config
 }
 
-/** A failure is not kept, so a provider that was down is asked again. */
+/** Only a success is shared, so a request that fails or stalls holds up nobody else. */
 export async function providerConfig(id: string, settings: ProviderSettings): Promise<Configuration> {
   const config = configs.get(settings) ?? (await makeConfig(id, settings))
   configs.set(settings, config)

@@ -16,11 +16,14 @@ export interface ProviderProfile {
 }
 
 const text = z.string().optional().catch(undefined)
+// Amazon Cognito sends "true" as text, and Microsoft Entra may send "1".
+const yesOrNo = z.union([z.boolean(), z.stringbool()]).optional().catch(undefined)
 const oidcClaims = z.object({
   sub: z.coerce.string(),
   email: text,
-  // Amazon Cognito sends text.
-  email_verified: z.union([z.boolean(), z.stringbool()]).optional().catch(undefined),
+  email_verified: yesOrNo,
+  /** Microsoft Entra's optional claim that the address's domain is verified. It sends no `email_verified`. */
+  xms_edov: yesOrNo,
   name: text,
   preferred_username: text,
   picture: text,
@@ -54,6 +57,7 @@ export async function oidcProfile(
   log: Logger,
 ): Promise<ProviderProfile> {
   const token = oidcClaims.parse(idTokenClaims)
+  token.email_verified ??= token.xms_edov
   const hasEmailAndStatus = token.email && token.email_verified !== undefined
   const needsUserInfo = userInfoUrl && !(hasEmailAndStatus && token.name)
   const answer = needsUserInfo ? await getOptionalJson(userInfoUrl, accessToken, oidcClaims, log) : undefined

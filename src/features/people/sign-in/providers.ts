@@ -2,29 +2,34 @@ import { parse, serialize } from 'hono/utils/cookie'
 import { describeError, nothingHere } from '../../../platform/errors/index.ts'
 import type { Person } from '../../../platform/viewer/index.ts'
 import type { Call, Context } from '../context.ts'
-import { personForProfile } from './linked-accounts.ts'
+import { linkProvider, personForProfile } from './linked-accounts.ts'
 import { type ProviderSettings, providerConfig } from './provider-config.ts'
 import { githubProfile, oidcProfile, type ProviderProfile } from './provider-profiles.ts'
 
 const ATTEMPT_SECONDS = 600
 
-/** A sign-in that is under way. The browser holds it in an encrypted cookie. */
-interface Attempt {
+interface Purpose {
   next: string
+  /** Set to link the provider to a person who is signed in. `session` is a digest of their session's token. */
+  link?: { personId: string; session: string }
+}
+
+/** A sign-in that is under way. The browser holds it in an encrypted cookie. */
+interface Attempt extends Purpose {
   state: string
   codeVerifier: string
   /** GitHub speaks plain OAuth 2, which has no ID token and so no nonce. */
   nonce?: string
 }
 
-interface Redirect {
+export interface Redirect {
   location: string
   cookies: string[]
   /** Set once someone has signed in. */
   person?: Person
 }
 
-/** Leads back to the sign-in form, with the message as the code in `error`. */
+/** Leads back to where the attempt began, with the message as the code in `error`. */
 class SignInFailure extends Error {}
 
 function requireProvider({ settings: { accounts, identify } }: Context, id: string): ProviderSettings {
@@ -46,8 +51,9 @@ async function orFailWith<Result>(context: Context, code: string, step: () => Pr
   }
 }
 
-function backToForm(context: Context, error: unknown, next: string | undefined): string {
+function backToForm(context: Context, error: unknown, { next, link }: Partial<Purpose> = {}): string {
   if (!(error instanceof SignInFailure)) throw error
+  if (link) return `${next}?${new URLSearchParams({ error: error.message })}`
   return `${context.url}/sign-in?${new URLSearchParams({ ...(next && { next }), error: error.message })}`
 }
 
@@ -61,7 +67,7 @@ function attemptCookie(context: Context, value: string, maxAge: number): string 
   return serialize(cookieName(context), value, options)
 }
 
-export async function beginProviderSignIn(context: Context, id: string, next: string): Promise<Redirect> {
+export async function beginProviderSignIn(context: Context, id: string, purpose: Purpose): Promise<Redirect> {
   const settings = requireProvider(context, id)
   const openid = await import('openid-client')
   const [state, codeVerifier] = [openid.randomState(), openid.randomPKCECodeVerifier()]
@@ -76,14 +82,18 @@ export async function beginProviderSignIn(context: Context, id: string, next: st
     code_challenge_method: 'S256',
     ...(nonce && { nonce }),
   }
-  const sealed = context.tokens.seal(`sign-in:${id}`, { next, state, codeVerifier, nonce }, ATTEMPT_SECONDS * 1000)
+  const sealed = context.tokens.seal(
+    `sign-in:${id}`,
+    { ...purpose, state, codeVerifier, nonce },
+    ATTEMPT_SECONDS * 1000,
+  )
   try {
     const url = await orFailWith(context, 'unreachable', async () =>
       openid.buildAuthorizationUrl(await providerConfig(id, settings), request),
     )
     return { location: url.href, cookies: [attemptCookie(context, sealed, ATTEMPT_SECONDS)] }
   } catch (error) {
-    return { location: backToForm(context, error, next), cookies: [] }
+    return { location: backToForm(context, error, purpose), cookies: [] }
   }
 }
 
@@ -103,7 +113,9 @@ async function askProvider(context: Context, id: string, callback: URL, attempt:
   )
 }
 
-export async function finishProviderSignIn({ context, url, request }: Call, id: string): Promise<Redirect> {
+/** `session` is a digest of the browser's session token. */
+export async function finishProviderSignIn(call: Call, id: string, session: string): Promise<Redirect> {
+  const { context, url, request, viewer } = call
   requireProvider(context, id)
   const callback = new URL(callbackUrl(context, id) + url.search)
   const state = callback.searchParams.get('state')
@@ -116,11 +128,21 @@ export async function finishProviderSignIn({ context, url, request }: Call, id: 
     if (!state) throw new SignInFailure('state_not_found')
     if (sealed && !opened) throw new SignInFailure('state_invalid')
     if (attempt?.state !== state || opened?.expired) throw new SignInFailure('state_mismatch')
+    const { link } = attempt
+    if (link && (link.session !== session || link.personId !== viewer.person?.id || viewer.person.banned)) {
+      throw new SignInFailure('session_changed')
+    }
     const profile = await askProvider(context, id, callback, attempt)
+    if (link) {
+      const key = { provider_id: id, account_id: profile.accountId }
+      const linked = await context.db.write((tx) => linkProvider(context, tx, link.personId, key))
+      if (!linked) throw new SignInFailure('account_taken')
+      return { location: `${attempt.next}?done=linked`, cookies }
+    }
     const person = await context.db.write((tx) => personForProfile(context, tx, id, profile))
     if (typeof person === 'string') throw new SignInFailure(person)
     return { location: attempt.next, cookies, person }
   } catch (error) {
-    return { location: backToForm(context, error, attempt?.next), cookies }
+    return { location: backToForm(context, error, attempt), cookies }
   }
 }

@@ -35,10 +35,18 @@ export function requireWay(context: Context, way: 'password' | 'link' | 'signUp'
   throw new MoothallError('way_in_disabled', 'This way of signing in is turned off here.', { status: 403 })
 }
 
+const isPlainAddress = (email: string | null): boolean => z.email().safeParse(email).success
+
+/** With a mailed link, or a password, which a mailed link can set. */
+export function canSignInByAddress(context: Context, { email, emailVerified }: Person): boolean {
+  const { link, password } = waysIn(context)
+  return (link || password) && emailVerified && isPlainAddress(email)
+}
+
 /** Stricter than `validEmail`: passwords and links are only for addresses in plain ASCII. */
 export function signInEmail(text: string): string {
   const email = validEmail(text)
-  if (z.email().safeParse(email).success) return email
+  if (isPlainAddress(email)) return email
   const message = "To sign in, use an address with only a to z, digits and . _ + - ' before the @."
   throw new MoothallError('unsupported_email', message, { field: 'email' })
 }
