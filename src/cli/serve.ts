@@ -6,6 +6,7 @@ import type { LogChoice } from './monitoring/index.ts'
 import { withInstance } from './options.ts'
 import { print } from './print.ts'
 import { type Address, metricsOption, serveMonitor, untilSignalled } from './service.ts'
+import { keepHeapSmall } from './small-heap.ts'
 
 const LOG_CHOICES: LogChoice[] = ['all', 'writes', 'failures', 'none']
 
@@ -27,6 +28,7 @@ async function handlerFor(context: Context, { metrics, logRequests }: Flags): Pr
 
 async function serve(context: Context, flags: Flags, command: Command): Promise<void> {
   const { forgetSecret, requireGivenSecret, requireKnownSecret, startInstance } = await import('../app/index.ts')
+  keepHeapSmall()
   if (!flags.jobs) requireGivenSecret(context)
   if (flags.replaceSecret) await forgetSecret(context)
   // Starting checks this too, but by then the port is open.

@@ -4,9 +4,11 @@ import { DAY_MS } from '../platform/time.ts'
 import { withInstance } from './options.ts'
 import { print } from './print.ts'
 import { type Address, metricsOption, serveMonitor, untilSignalled } from './service.ts'
+import { keepHeapSmall } from './small-heap.ts'
 
 async function work(context: Context, metrics: Address | undefined, command: Command): Promise<void> {
   const { requireGivenSecret, startInstance } = await import('../app/index.ts')
+  keepHeapSmall()
   requireGivenSecret(context)
   // With no port open, nothing else keeps the process alive.
   const alive = setInterval(() => undefined, DAY_MS)
