@@ -12,7 +12,7 @@ import { startListener } from '../../../src/features/inbox/listener.ts'
 import { readMessage } from '../../../src/features/inbox/reading/index.ts'
 import { onEachDatabase } from '../../support/databases.ts'
 import { freePort } from '../../support/ports.ts'
-import { mail, startInbox } from './mail.ts'
+import { mail, quoting, startConversation, startInbox } from './mail.ts'
 import { multipart, signed, webhooks } from './provider-requests.ts'
 
 const FILE = { filename: 'seeds.bin', content: randomBytes(900_000) }
@@ -74,6 +74,13 @@ test('the thread reads and refuses mail exactly as the main one does', async () 
     code: 'mail_too_complex',
     status: 422,
   })
+})
+
+test('an answer above a very long quote is posted, and a very long answer is refused', async () => {
+  const app = await startConversation()
+  expect(await app.answer({ text: `In May.\n\n${quoting({ text: LONG_TEXT })}` })).toMatchObject({ state: 'posted' })
+  expect((await app.comments()).at(-1).html).toBe('<p>In May.</p>')
+  expect(await app.answer({ text: LONG_TEXT.repeat(2) })).toMatchObject({ state: 'refused' })
 })
 
 test('a large webhook is proved in the thread', async () => {

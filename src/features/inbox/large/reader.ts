@@ -6,11 +6,11 @@ import { MoothallError } from '../../../platform/errors/index.ts'
 import { Turns } from '../../../platform/offload/index.ts'
 import type { Context } from '../context.ts'
 import { copyOf, receiveResult } from './crossing.ts'
-import { type Tasks, tasks } from './tasks.ts'
+import { type Input, type Tasks, tasks } from './tasks.ts'
 import type { Ending } from './thread.ts'
 
-/** Mail up to this size is read in a few milliseconds, whatever its shape. */
-export const SMALL_BYTES = 2 ** 15
+/** Mail up to this size is quick to read, even if it is all short lines or tags. */
+const SMALL_BYTES = 2 ** 13
 /** Only the end of a thread gives its memory back. */
 const IDLE_MS = 1000
 
@@ -30,16 +30,19 @@ class ReadingThread {
   #thread: Worker | undefined
   #idle: NodeJS.Timeout | undefined
 
-  run(task: keyof Tasks, original: Uint8Array, details: unknown): Promise<object> {
+  run(task: keyof Tasks, original: Input, details: unknown): Promise<object> {
     return this.#turns.take(async () => {
       clearTimeout(this.#idle)
-      const bytes = await copyOf(original)
+      const input = original instanceof Buffer ? await copyOf(original) : original
       this.#thread ??= startThread()
       const thread = this.#thread
       const { port1, port2: port } = new MessageChannel()
       try {
         thread.ref()
-        thread.postMessage({ task, bytes, details, port }, [bytes.buffer, port])
+        thread.postMessage(
+          { task, input, details, port },
+          input instanceof Uint8Array ? [input.buffer as ArrayBuffer, port] : [port],
+        )
         const [{ refusal }] = (await once(thread, 'message').catch((error) => {
           this.#thread = undefined
           throw error
@@ -64,15 +67,19 @@ const threads = new WeakMap<Context, ReadingThread>()
 
 type Details<Task extends keyof Tasks> = Parameters<Tasks[Task]> extends [unknown, ...infer Rest] ? Rest : never
 
+function sizeOf(input: Input): number {
+  return 'plain' in input ? (input.plain?.length ?? 0) + (input.html?.length ?? 0) : input.length
+}
+
 /** Runs one of `tasks` without holding up other requests: at once for small mail, and otherwise in a thread. */
 export function runTask<Task extends keyof Tasks>(
   context: Context,
   task: Task,
-  bytes: Buffer,
+  input: Parameters<Tasks[Task]>[0],
   ...[details]: Details<Task>
 ): ReturnType<Tasks[Task]> {
-  if (bytes.length <= SMALL_BYTES) return tasks[task](bytes, details as never) as ReturnType<Tasks[Task]>
+  if (sizeOf(input) <= SMALL_BYTES) return tasks[task](input as never, details as never) as ReturnType<Tasks[Task]>
   const thread = threads.get(context) ?? new ReadingThread()
   threads.set(context, thread)
-  return thread.run(task, bytes, details) as ReturnType<Tasks[Task]>
+  return thread.run(task, input, details) as ReturnType<Tasks[Task]>
 }

@@ -2,11 +2,11 @@
 import { type MessagePort, parentPort } from 'node:worker_threads'
 import { MoothallError } from '../../../platform/errors/index.ts'
 import { asBuffer, sendResult } from './crossing.ts'
-import { type Tasks, tasks } from './tasks.ts'
+import { type Input, type Tasks, tasks } from './tasks.ts'
 
 export interface Order {
   task: keyof Tasks
-  bytes: Uint8Array
+  input: Input
   details: never
   /** Where the result goes. */
   port: MessagePort
@@ -17,10 +17,11 @@ export interface Ending {
   refusal?: Pick<MoothallError, 'code' | 'message' | 'status'>
 }
 
-parentPort?.on('message', async ({ task, bytes, details, port }: Order) => {
+parentPort?.on('message', async ({ task, input, details, port }: Order) => {
   const ending: Ending = {}
   try {
-    sendResult(port, await tasks[task](asBuffer(bytes), details))
+    const given = input instanceof Uint8Array ? asBuffer(input) : input
+    sendResult(port, await tasks[task](given as never, details))
   } catch (error) {
     // Any other error ends the thread, which reports it.
     if (!(error instanceof MoothallError)) throw error

@@ -5,7 +5,7 @@ import { type File, filesById } from '../../files/index.ts'
 import type { Context } from '../context.ts'
 import { asBuffer } from '../large/crossing.ts'
 import { joinPieces } from '../large/pieces.ts'
-import { runTask, SMALL_BYTES } from '../large/reader.ts'
+import { runTask } from '../large/reader.ts'
 import type { Message } from '../reading/index.ts'
 import { dateOf, type MailState, type MessageRow } from '../tables.ts'
 import { type Parsed, parsedPartOf } from './summarize.ts'
@@ -58,6 +58,7 @@ export interface MailQuery {
 
 const DEFAULT_LIMIT = 50
 const MAX_LIMIT = 500
+const LOADED_WITHOUT_PAUSE = 2 ** 14
 
 export function messageNotFound(): MoothallError {
   return new MoothallError('mail_not_found', 'There is no such message.', { status: 404 })
@@ -132,7 +133,7 @@ export async function loadParsed(
   const row = await sql.selectFrom('mh_mail_contents').select('parsed').where('message_id', '=', id).executeTakeFirst()
   if (!row) return parsedPartOf()
   // SQLite answers at once, so a long list of messages would be loaded without a pause.
-  if (row.parsed.length > SMALL_BYTES) await nextTurn()
+  if (row.parsed.length > LOADED_WITHOUT_PAUSE) await nextTurn()
   const stored = JSON.parse(row.parsed) as Parsed & { isPartial?: true }
   if (!stored.isPartial) return parsedPartOf(stored)
   const message = atHand ?? (await readIfPossible(context, await rawMessage(context, id, sql)))

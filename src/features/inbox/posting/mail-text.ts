@@ -1,7 +1,8 @@
 import type { Translate } from '../../../platform/i18n/index.ts'
 import { type Comment, type Thread, titleOf } from '../../comments/index.ts'
 import type { Context } from '../context.ts'
-import { type CommentText, commentText, type Message, mailTextOf } from '../reading/index.ts'
+import { runTask } from '../large/reader.ts'
+import { type CommentText, type Message, mailTextOf } from '../reading/index.ts'
 import { answeredTexts } from './answered.ts'
 import { withoutTokens } from './without-tokens.ts'
 
@@ -32,6 +33,6 @@ export async function textToPost(context: Context, message: Message, place: Plac
   const comments = await answeredTexts(context.db.sql, parent)
   const answered = parent ? [...comments, notificationWords(t, parent, thread)] : []
   const options = { answered, maxLength, forwardedLabel: t('mailText.forwarded') }
-  const { source, markup } = commentText(mailTextOf(message), options)
+  const { source, markup } = await runTask(context, 'textOfComment', mailTextOf(message), options)
   return { source: withoutTokens(context, source), markup }
 }
