@@ -52,6 +52,10 @@ test.each([
     'with its date on a line above',
     'On Tue, 5 Mar 2024 09:14:02 +0000\nBo <bo@example.org> wrote:\n\n> When?\n\n<snip>',
   ],
+  [
+    'with only its subject known',
+    '--- Stary list ---\nTemat: Seeds\nKiedy: 5.03.2024 09:14\nKto: bo@example.org\nKogo: ann@example.org\n\nWhen?',
+  ],
   ['with no colon', 'Bo Ek <bo@example.org> 5 March 2024 09:14\n> When?'],
   [
     'between dashes, and wrapped',

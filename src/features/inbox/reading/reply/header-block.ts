@@ -45,7 +45,10 @@ export function headerBlockEnd(texts: string[], start: number, underSeparator: b
   const isEnough = known >= 3 ? has('date') || fields.some(({ value }) => /^re ?: /i.test(value)) : addressed && timed
   const isKnown = sender >= 0 && isMail && known >= 2 && (underSeparator || isEnough)
   const looksLikeHeaders =
-    fields.length >= 4 && timed && ADDRESS.test(first.value) && (underSeparator || isAnswerSubject(fields))
+    fields.length >= 4 &&
+    timed &&
+    (ADDRESS.test(first.value) || (first.meaning === 'subject' && isAnswerSubject(fields))) &&
+    (underSeparator || isAnswerSubject(fields))
   return isKnown || looksLikeHeaders ? fields.at(-1)?.end : undefined
 }
 

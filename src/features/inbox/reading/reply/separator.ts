@@ -26,7 +26,7 @@ const IS_FORWARD = new RegExp(
   `^(?:${FRAME} ?(?:${FORWARDED})(?: from .{1,120})? ?(?:${FRAME})?|(?:${BEGIN_FORWARD}) ?[:：])$`,
   'iu',
 )
-const IS_TITLE = new RegExp(`^(?:-{4,80}[^-]{1,60}-{4,80}|${ORIGINAL})$`, 'iu')
+const IS_TITLE = new RegExp(`^(?:-{3,80}[^-]{1,60}-{3,80}|${ORIGINAL})$`, 'iu')
 
 /** Recognises lines such as "-----Original Message-----", which a mail client puts above the earlier mail. */
 export function separatorKind(text: string): 'headers' | 'forward' | undefined {
