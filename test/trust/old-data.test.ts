@@ -83,6 +83,7 @@ async function missingKinds({ context, jobKinds }) {
       .map(({ name }) => name),
     ...absent('mh_jobs', 'kind', jobKinds),
     ...absent('mh_comments', 'type', ['comment', 'file', 'pingback', 'review']),
+    ...absent('mh_comments', 'markup', ['markdown', 'html', 'mail/plain', 'mail/html']),
     ...absent('mh_comments', 'status', STATUSES),
     ...absent('mh_files', 'type', ['file', 'image', 'minutes']),
     ...absent('mh_people', 'role', ROLES),

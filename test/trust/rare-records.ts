@@ -1,15 +1,18 @@
 import { vi } from 'vitest'
 import { stageFile } from '../../src/features/files/index.ts'
 import { forumFor, forumOf } from '../../src/features/forum/index.ts'
+import { inboxOf } from '../../src/features/inbox/index.ts'
 import { changePerson, deletePerson, personForHostUser, personForSiteToken } from '../../src/features/people/index.ts'
 import { importFiles } from '../../src/features/transfer/index.ts'
 import { Lease } from '../../src/platform/jobs/index.ts'
 import { LOCATED, quarters } from '../features/files/pictures.ts'
+import { mail } from '../features/inbox/mail.ts'
 import { SITE_SECRET, siteToken } from '../features/people/site-token.ts'
 import { fileOf, wordpressComment, wordpressFile, wordpressItem } from '../features/transfer/files.ts'
 import { PAGE } from '../support/comments.ts'
 import { formOn } from '../support/forms.ts'
 import { addPerson, signIn } from '../support/people.ts'
+import { linkIn } from '../support/server.ts'
 import { FURNISHED } from './furnish.ts'
 
 /** A webhook's job names its address for good, so this one is answered inside the process and has no port to lose. */
@@ -99,7 +102,17 @@ const STEPS = {
     await send('admin', 'POST /admin/comments', { action: 'erase', ids: [id] })
     await (await formOn(app, '/account/keys', { headers: admin.headers, field: 'name' })).send({ name: 'Spare' })
   },
-  async unfinished({ post }, { context }) {
+  async largeAndFormattedMail({ mailTo }, app) {
+    const inbox = inboxOf(app.context)
+    for (const body of [{ text: '2*3*4\n    and an indent' }, { text: undefined, html: '<p>Ripe <b>pears</b></p>' }]) {
+      await inbox.receive(await mail({ from: 'ben@example.com', to: 'orchard@lists.example', ...body }))
+      await app.request(linkIn(await mailTo('ben@example.com'), '/mail/'), { form: {} })
+    }
+    const large = async () => `${await mail({ html: '<p>Large</p>' })}${`${'-'.repeat(78)}\r\n`.repeat(6600)}`
+    await inbox.receive(await large())
+    await inbox.delete(...(await inbox.receive(await large())))
+  },
+  async unfinished({ post, member }, { context }) {
     await context.jobs.drain()
     await context.db.sql.updateTable('mh_digest_items').set({ due_at: Date.now() }).execute()
     await context.jobs.runChores()
@@ -111,6 +124,9 @@ const STEPS = {
     await post('admin', { type: 'forum.discussion', key: '1', body: 'Nor of this' })
     await new Lease(context.db.sql, 'polling', 1000).hold()
     await stageFile(context, { name: 'staged.txt', content: Buffer.from('Not saved yet') })
+    const work = { kind: 'writer.refresh', subject: member.person.id, state: '{"after":0}' }
+    await context.db.sql.insertInto('mh_long_work').values(work).execute()
+    await context.longWork.resume()
   },
 }
 

@@ -37,12 +37,13 @@ describe('moothall init', () => {
     expect(stdout).toMatch(/"npx moothall serve".*"npx moothall doctor"/)
   })
 
-  test('changes no default, and each setting that it leaves in a comment is valid', async () => {
+  test('changes no default but pruning, and each setting that it leaves in a comment is valid', async () => {
     const cwd = temporaryFolder()
     await runCommand(['init'], { cwd })
     const [written, filled] = [join(cwd, 'moothall.config.mjs'), join(cwd, 'filled.mjs')]
     expect(await readSettingsFile(written)).toEqual({
       comments: { confirmEmail: true, maxDepth: 5, sort: 'oldest' },
+      forum: { keepReadNoticesDays: 180 },
       mail: {},
     })
     writeFileSync(filled, readFileSync(written, 'utf8').replace(/\/\/ (?=\w+: )/g, ''))

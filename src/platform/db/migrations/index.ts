@@ -12,7 +12,7 @@ import { decisions } from './0011-decisions.ts'
 import { unread } from './0012-unread.ts'
 import { jobLanes } from './0013-job-lanes.ts'
 import { longWork } from './0014-long-work.ts'
-import { mailPieces } from './0016-mail-pieces.ts'
+import { mailPieces } from './0015-mail-pieces.ts'
 import type { Migration } from './column-types.ts'
 
 /** In order. A released migration is never edited or moved. */
