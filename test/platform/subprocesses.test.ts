@@ -2,6 +2,7 @@ import { expect, onTestFinished, test, vi } from 'vitest'
 import { JobStopped, Subprocesses } from '../../src/platform/offload/index.ts'
 
 const source = `
+  require('lru-cache')
   let kept
   function run({ fill = 0, signal, fail }) {
     kept = Buffer.alloc(fill, 1)
@@ -25,6 +26,12 @@ test('a process is used again, even after an error or a request to end, until it
   expect(await processes.run({ signal: 'SIGTERM' })).toBe(pid)
   expect(await processes.run({ fill: 160 * 2 ** 20 })).toBe(pid)
   expectEnded(pid)
+})
+
+test('a job is answered under node --watch too, which reports each module that is loaded', async () => {
+  vi.stubEnv('WATCH_REPORT_DEPENDENCIES', '1')
+  onTestFinished(() => vi.unstubAllEnvs())
+  expect(await start().run({})).toBeTypeOf('number')
 })
 
 test('a crash fails only its own job, and an idle process ends', async () => {

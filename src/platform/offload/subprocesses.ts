@@ -60,6 +60,8 @@ function ask(child: ChildProcess, job: object, { title, timeLimitMs }: Program):
       reject(error)
     }
     function answered(reply: Reply): void {
+      // Under `node --watch`, Node sends messages of its own.
+      if (reply.memory === undefined) return
       stopListening()
       resolve(reply)
     }
