@@ -68,6 +68,7 @@ test('an HTML mail keeps its formatting when it is edited, and reads as text in 
   expect((await app.mails())[0].text).toContain('a_b_ <i>\n\n- 2*3*4')
   const { id, source, html } = await app.commentOf(message)
   expect(html).toBe('<p><b>a_b_</b> &lt;i&gt;</p>\n<ul><li>2*3*4</li></ul>')
+  expect((await app.ada.get(`/c/${id}/edit`)).text).toMatch(/shown as it is typed.* The tags keep/)
   const { comment } = await editComment(app.context, app.ada.viewer, id, { body: `${source}\n\n<i>Yes</i> <3` })
   expect(comment.html).toBe(`${html}\n<p><i>Yes</i> &lt;3</p>`)
 })

@@ -5,10 +5,12 @@ import { gzipSync } from 'node:zlib'
 import iconv from 'iconv-lite'
 import { expect, test } from 'vitest'
 import { attachmentsOf } from '../../../src/features/attachments/index.ts'
+import { editComment } from '../../../src/features/comments/index.ts'
 import { openFile } from '../../../src/features/files/index.ts'
 import { importFiles, repairArchive } from '../../../src/features/transfer/index.ts'
 import { onEachDatabase } from '../../support/databases.ts'
 import { temporaryFolder } from '../../support/ground.ts'
+import { signIn } from '../../support/people.ts'
 import { fileOf } from './files.ts'
 import { startSite } from './site.ts'
 
@@ -146,6 +148,16 @@ test('text that repeats the parent is history, whether the parent is in the file
   await site.import(mbox(reply(2), message(1, { body: asked })), LIST)
   await site.import(mbox(reply(3)), LIST)
   expect(await site.outline()).toEqual([asked, '-An hour.', '-An hour.'])
+})
+
+test('a message that is longer than a comment may be can still be edited, but not made longer', async () => {
+  const site = await startSite()
+  await site.import(mbox(message(1, { body: `Call 555 0100. ${'Stir. '.repeat(4000)}` })), LIST)
+  const [{ id, source }] = await site.rows('mh_comments')
+  const { viewer } = await signIn(site, { role: 'admin' })
+  const edit = (body) => editComment(site.context, viewer, id, { body })
+  await expect(edit(`${source}!`)).rejects.toMatchObject({ code: 'body_too_long' })
+  expect((await edit(source.replace('555 0100', 'me'))).comment.html).toMatch(/^<p>Call me\./)
 })
 
 test('an emoji reaction becomes a like', async () => {

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { optional, rowId } from '../../../http/index.ts'
-import { isMailMarkup } from '../../../platform/markup/index.ts'
+import { HTML_MAIL, isMailMarkup } from '../../../platform/markup/index.ts'
 import { editComment, findEditable } from '../changing/edit.ts'
 import { fieldValues } from '../posting/fields.ts'
 import { formFields } from '../routes/form.ts'
@@ -27,6 +27,7 @@ export const edit = commentAction({
     // A refused edit comes back even when the time for editing is over, so that its words are not lost.
     if (!call.problem) await findEditable(call.context, comment.id, call.viewer)
     const fields = formFields(call, comment.type, fieldValues(call.context, comment))
-    return { body: comment.source, fields, asTyped: isMailMarkup(comment.markup) }
+    const { source: body, markup } = comment
+    return { body, fields, asTyped: isMailMarkup(markup), withTags: markup === HTML_MAIL }
   },
 })

@@ -2,6 +2,7 @@ import { MoothallError } from '../../../platform/errors/index.ts'
 import type { Context } from '../context.ts'
 import { getMessage, type MailMessage } from '../messages/message.ts'
 import { processMessage } from '../messages/process.ts'
+import { shortened } from '../messages/shortened.ts'
 import { CONFIRMATION } from './answers.ts'
 
 /** The message that a confirmation link is about. Looking changes nothing. */
@@ -10,7 +11,10 @@ export async function messageToConfirm(context: Context, token: string): Promise
   const [id = 0, mark] = opened?.payload ?? []
   const rows = context.db.sql.selectFrom('mh_mail_messages').select('fingerprint')
   const row = await rows.where('id', '=', id).executeTakeFirst()
-  if (mark && row?.fingerprint.startsWith(mark) && !opened?.expired) return getMessage(context, id)
+  if (mark && row?.fingerprint.startsWith(mark) && !opened?.expired) {
+    const found = await getMessage(context, id)
+    return { ...found, ...shortened(found) }
+  }
   const message = 'This link has expired or is incomplete. Send your mail again.'
   throw new MoothallError('mail_link_expired', message, { status: opened ? 410 : 404 })
 }

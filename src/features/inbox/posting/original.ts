@@ -4,6 +4,7 @@ import { DAY_MS } from '../../../platform/time.ts'
 import { type CommentView, canModerateThread, findComment } from '../../comments/index.ts'
 import type { Context } from '../context.ts'
 import { getMessage, type MailMessage, messageNotFound } from '../messages/message.ts'
+import { shortened } from '../messages/shortened.ts'
 import { takesCommentsByMail } from '../settings.ts'
 import type { MessageRow } from '../tables.ts'
 import { withoutTokens } from './without-tokens.ts'
@@ -21,10 +22,10 @@ async function rowOf({ db }: Context, commentId: number): Promise<MessageRow> {
 type Original = Pick<MailMessage, 'reply' | 'trimmed'>
 
 async function textOf(context: Context, id: number): Promise<Original> {
-  const { reply, trimmed } = await getMessage(context, id)
+  const { reply, trimmed } = shortened(await getMessage(context, id))
   return {
     reply: withoutTokens(context, reply),
-    trimmed: trimmed.map(({ kind, text }) => ({ kind, text: withoutTokens(context, text) })),
+    trimmed: trimmed.map((part) => ({ ...part, text: withoutTokens(context, part.text) })),
   }
 }
 

@@ -8,6 +8,8 @@ const NOT_QUOTE = /^ {0,3}(?:>[._]<|>:-?[()]|>= ?\d)/
 const COMMAND = /^ {0,3}> (?:[\w.$]+ ?<- ?(?:\S.*)?[^;\s]|(?:[\w.$]+ ?= ?)?[A-Za-z][\w.:$]*\((?:.*\)[\w.$]*)?)$/
 const PYTHON_COMMAND = /^ {0,3}>>> (?:import \w|from \S+ import |[\w.[\]'"]+(?:\(| ?[-+*/%=]=? ?\S|$))/
 const PATCH_HEADER = /^(?:diff -|@@ -\d|\+\+\+ \S)/
+/** Git's summary of the files that a patch changes. */
+const PATCH_SUMMARY = /^ \S+ +\| +\d+ [-+]+$/
 const PATCH_LINE = /^[-+ \t\\]/
 /** A gap between two columns, or a cell's border. */
 const COLUMNS = /\S(?:\s{3,}|\s*\t\s*)\S|[^\s.!?:]\s\s\S+\s\s+\S|\|.*\||\s\|\s/
@@ -40,7 +42,8 @@ export function isTranscript(lines: string[], next = ''): boolean {
 
 /** Whether a paragraph is a patch, or goes on with one that an empty line has interrupted. */
 export function isPatch(lines: string[], followsPatch: boolean): boolean {
-  return lines.some((line) => PATCH_HEADER.test(line)) || (followsPatch && lines.every((line) => PATCH_LINE.test(line)))
+  const isHeader = (line: string): boolean => PATCH_HEADER.test(line) || PATCH_SUMMARY.test(line)
+  return lines.some(isHeader) || (followsPatch && lines.every((line) => PATCH_LINE.test(line)))
 }
 
 /** Whether a paragraph is a table or code, which reads best with all letters of one width. */

@@ -5,7 +5,7 @@ import { markup, posted } from './posted.ts'
 const tidy = (html) => html.replaceAll(' rel="nofollow ugc noopener"', '').replaceAll('<br />\n', '<br />')
 const shown = async (body, options) => tidy((await posted(body, options)).html)
 const code = (text) => `<pre><code>${text}</code></pre>`
-const PATCH = 'diff --git a/x b/x\n--- a/x\n+++ b/x\n@@ -1,3 +1,3 @@\n one\n \n-two\n+three'
+const PATCH = '---\n x | 2 +-\n\ndiff --git a/x b/x\n--- a/x\n+++ b/x\n@@ -1,3 +1,3 @@\n one\n \n-two\n+three'
 const TABLE = 'Tree     Crates\nComice   12\nBosc     7'
 
 test.each([
