@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { MoothallError } from '../../../platform/errors/index.ts'
 import { RENDERER_VERSION } from '../../../platform/markup/index.ts'
-import { COMMENT_ROWS, loadComment, touchThread } from '../../comments/index.ts'
+import { COMMENT_ROWS, loadComment, lockComment } from '../../comments/index.ts'
 import { peopleById } from '../../people/index.ts'
 import type { Context } from '../context.ts'
 import { getMessage, rawMessage } from '../messages/message.ts'
@@ -24,7 +24,7 @@ export interface RepairReport {
 
 export interface Repair extends CommentText {
   comment: { id: number; threadId: number; site: string }
-  author?: { author_name: string; author_email: string | null } | undefined
+  author?: { authorName: string; authorEmail: string | null } | undefined
 }
 
 /** Replaces one comment's text, as no edit and with no event. Tells whether it was still as it had been posted. */
@@ -32,15 +32,11 @@ export async function storeRepair(context: Context, { comment, source, markup, a
   const remoteImages = context.sites.find(comment.site)?.remoteImages
   const { html } = await context.markup.render(source, { markup, remoteImages, lenient: true })
   return context.db.write(async (tx) => {
-    await touchThread(context, tx, comment.threadId)
-    const { numUpdatedRows } = await tx
-      .updateTable('mh_comments')
-      .set({ source, markup, html, renderer_version: RENDERER_VERSION, ...author })
-      .where('id', '=', comment.id)
-      .where('markup', '=', MARKDOWN)
-      .where('edited_at', 'is', null)
-      .executeTakeFirstOrThrow()
-    return numUpdatedRows > 0n
+    const { comment: stored } = await lockComment(context, tx, comment.threadId, comment.id)
+    if (stored.markup !== MARKDOWN || stored.editedAt) return false
+    Object.assign(stored, { source, markup, html, rendererVersion: RENDERER_VERSION }, author)
+    await context.comments.store.using(tx).save(stored)
+    return true
   })
 }
 

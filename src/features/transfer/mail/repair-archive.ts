@@ -43,7 +43,7 @@ function damagedCopies({ db }: Context, { id, created }: Staged) {
 /** Only where the comment still has the name that the list gave it. */
 function restoredAuthor({ name, email = '' }: AuthorRecord, fromName: string, storedName: string): Repair['author'] {
   if (!name || name === fromName || storedName !== cleanLine(fromName, MAX_NAME_LENGTH)) return undefined
-  return { author_name: cleanLine(name, MAX_NAME_LENGTH), author_email: normalEmail(email) ?? null }
+  return { authorName: cleanLine(name, MAX_NAME_LENGTH), authorEmail: normalEmail(email) ?? null }
 }
 
 async function repairStaged(context: Context, stage: Stage, dryRun: boolean): Promise<RepairReport> {
