@@ -6,7 +6,7 @@ const TARGET = { type: 'forum.discussion', key: 1 }
 
 function postWithReaders(kind, readersAre) {
   return {
-    work: `One post in a ${kind} discussion, as 2,000 ${readersAre} join and read live`,
+    work: `One post in a ${kind} discussion that 2,000 ${readersAre} read live`,
     async prepare(bench, { context, seeder }) {
       const count = bench.quick ? 200 : 2000
       await seeder.addDiscussions(1, 20, 1)
@@ -18,8 +18,10 @@ function postWithReaders(kind, readersAre) {
         await Promise.all(people.map(({ person }) => forum.setMember('group-0', person.id, 'member')))
       }
       const headersOfEach = kind === 'private' ? people.map(({ headers }) => headers) : Array(count).fill({})
-      return async ({ port }) => {
+      return async ({ port, probe }) => {
         const readers = await joinLive(bench, port, TARGET, headersOfEach)
+        // The delay is measured from here: the readers' arrival is many requests, and not this one.
+        await probe()
         const id = await postAs(port, TARGET, people[0].headers, 'Hello, everyone')
         assert.ok(await until(() => readers.every(({ toldAt }) => toldAt.has(id))), 'Some readers were not told')
       }
