@@ -19,6 +19,8 @@ function postWithReaders(kind, readersAre) {
       }
       const headersOfEach = kind === 'private' ? people.map(({ headers }) => headers) : Array(count).fill({})
       return async ({ port, probe }) => {
+        // The first post since the start loads the renderer, and has a case of its own.
+        await postAs(port, TARGET, people[0].headers, 'Is anyone here?')
         const readers = await joinLive(bench, port, TARGET, headersOfEach)
         // The delay is measured from here: the readers' arrival is many requests, and not this one.
         await probe()
