@@ -32,6 +32,7 @@ inChromium('what is typed in the widget', (openPage) => {
 
     await add('News')
     await press('1 new comment')
+    await comment('News').waitFor()
     await allIsThere()
     await comment('Mine').getByRole('button', { name: 'Like: 0', exact: true }).click()
     await page.getByRole('button', { name: 'Like: 1', pressed: true }).waitFor()

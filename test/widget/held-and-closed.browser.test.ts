@@ -24,6 +24,7 @@ inChromium('the widget under a policy', (openPage) => {
 
     await setStatus(app, { id: 1 }, 'published')
     await page.getByRole('button', { name: '1 new comment' }).click()
+    await page.locator('.mh-fresh').waitFor()
     expect(await page.locator('.mh-heading').innerText()).toBe('1 comment')
     expect(await page.locator('.mh-comment').allInnerTexts()).toEqual([expect.not.stringContaining('Waiting')])
   })

@@ -55,6 +55,7 @@ inChromium('the widget', (openPage) => {
     await add('First')
     await page.clock.fastForward(21_000)
     await page.getByRole('button', { name: '1 new comment' }).click()
+    await page.locator('.mh-fresh').waitFor()
     expect(await page.locator('.mh-empty').count()).toBe(0)
   })
 
