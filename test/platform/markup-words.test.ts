@@ -59,6 +59,7 @@ test.each([
   '⟦https://example.org/⟧から、⟦https://example.org/?p=1⟧まで',
   '⟦https://example.org/a⟧と⟦https://example.org/b⟧',
   '请看⟦https://example.org/a⟧了解详情,或⟦https://example.org/b⟧,然后写信给⟦ann@example.org⟧吧',
+  '⟦https://example.org/wiki/Go⟧是一种语言 ⟦https://example.org/⟧了解更多',
   '⟦https://example.org/a⟧에서 보세요',
   '⟦https://example.org/wiki/上海⟧。⟦https://example.org/wiki/C语言⟧ ⟦https://example.org/上海⟧',
   '⟦https://example.org/wiki/となりの町⟧ ⟦https://example.org/wiki/ジョン・スミス⟧を参照',

@@ -3,6 +3,7 @@ import { MoothallError } from '../errors/index.ts'
 const MAX_GROWTH = 10
 const FREE_LENGTH = 20_000
 const CHARACTERS_PER_MARK = 10
+const MAX_EXAMINED = 10_000
 
 /** How long a text's HTML may be. Only a table with missing cells, or a long link used over and over, comes near it. */
 export function maxHtmlLength(source: string): number {
@@ -15,20 +16,17 @@ export function tooLarge(cause?: unknown): MoothallError {
   return new MoothallError('markup_too_large', message, { status: 422, field: 'body', cause })
 }
 
-const isMark = (code: number): boolean =>
-  code > 32 && code < 127 && !(code >= 48 && code <= 57) && !((code | 32) >= 97 && (code | 32) <= 122)
+/** Punctuation, and each run of letters outside ASCII, which may have to be told from an address. */
+const MARKS = /[!-/:-@[-`{-~]|[^\0-\x7f]+/g
+const count = (text: string, pattern: RegExp): number => text.match(pattern)?.length ?? 0
 
 /**
- * An upper estimate of the work of rendering a text. The work is in its lines, its punctuation, and the cells that a
- * table may add. Each of those counts as one, and takes a few hundredths of a millisecond at worst.
+ * An upper estimate of the work of rendering a text. The work is in its lines, its marks, and the cells that a table
+ * may add. Each of those counts as one, and takes a few hundredths of a millisecond at worst.
  */
 export function workOf(text: string): number {
-  let [marks, lines, pipes, columns] = [0, 1, 0, 0]
-  for (let at = 0; at < text.length; at++) {
-    const character = text[at]
-    if (character === '\n') [lines, pipes] = [lines + 1, 0]
-    else if (isMark(text.charCodeAt(at))) marks++
-    if (character === '|') columns = Math.max(columns, ++pipes)
-  }
-  return text.length / CHARACTERS_PER_MARK + marks + lines * (1 + columns)
+  if (text.length > MAX_EXAMINED) return Infinity
+  const lines = text.split('\n')
+  const columns = text.includes('|') ? Math.max(...lines.map((line) => count(line, /\|/g))) : 0
+  return text.length / CHARACTERS_PER_MARK + count(text, MARKS) + lines.length * (1 + columns)
 }

@@ -41,7 +41,7 @@ export const addresses: Pick<typeof linkify, 'test' | 'match' | 'matchAtStart'> 
   test: (text) => MAY_HAVE_ADDRESS.test(text),
   match,
   matchAtStart(text) {
-    const found = linkify.matchAtStart(withAddressesApart(FIRST_WORD.exec(text)?.[0] ?? ''))
+    const found = linkify.matchAtStart(withAddressesApart(FIRST_WORD.exec(text)?.[0] ?? '', true))
     return found && asTyped(found, text)
   },
 }

@@ -9,6 +9,7 @@ import { tooLarge, workOf } from './limits.ts'
 
 /** An ordinary comment of 1,000 characters, and one of 5,000. */
 const [LITTLE_WORK, MUCH_WORK] = [150, 800]
+const FIRST_TEXTS = 50
 const MAX_WAITING = 100
 const REFUSALS = ['markup_too_large', 'invalid_markup', 'markup_unavailable']
 
@@ -26,12 +27,20 @@ const PROGRAM = {
   idleMs: 10_000,
 }
 
+/** In two turns, since each of the libraries is slow to load. */
+async function loadEngine(): Promise<typeof import('./engine.ts')> {
+  await import('./sanitize.ts')
+  await nextTurn()
+  return import('./engine.ts')
+}
+
 /** Chooses where and when a text is rendered, so that no text keeps other requests waiting. */
 export class Renderer {
   readonly #processes = new Subprocesses(PROGRAM)
   readonly #writers = new Turns({ atOnce: 1, maxWaiting: MAX_WAITING })
   readonly #background = new Turns({ atOnce: 1, maxWaiting: Infinity })
   #engine: Promise<typeof import('./engine.ts')> | undefined
+  #rendered = 0
   #lastTurn: Promise<void> = Promise.resolve()
 
   /** Work in the background has a queue of its own, which refuses nothing and holds up no writer. */
@@ -43,9 +52,10 @@ export class Renderer {
       return (inBackground ? this.#background : this.#writers).take(() => this.#inSubprocess(job))
 
     // A server that is only read never needs this.
-    this.#engine ??= import('./engine.ts')
+    this.#engine ??= loadEngine()
     const engine = await this.#engine
-    if (work > LITTLE_WORK) {
+    // The first texts are slower, while the libraries compile their patterns.
+    if (work > LITTLE_WORK || ++this.#rendered <= FIRST_TEXTS) {
       this.#lastTurn = this.#lastTurn.then(() => nextTurn())
       await this.#lastTurn
     }

@@ -47,6 +47,8 @@ onEachDatabase('pages of large comments', (database) => {
       const { status, text } = await app.request(path)
       expect([status, Buffer.byteLength(text) < 2 ** 20], path).toEqual([200, true])
     }
+    const news = await app.request(`/widget/new?url=${PAGE}&since=0`)
+    expect([news.json.overflow, Buffer.byteLength(news.text) < 2 ** 20]).toEqual([true, true])
     for (const focus of ids) {
       const { comments, next } = await readPage(app, { focus })
       expect(comments.map(({ id }) => id)).toContain(focus)
