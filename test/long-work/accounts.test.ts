@@ -32,7 +32,13 @@ async function prolific(dialect) {
 onEachDatabase('deleting an account with many comments', (dialect) => {
   test.each(['erase', 'anonymise'])('to %s them hides them at once, and finishes after a restart', async (fate) => {
     const { app, grace, ada, first } = await prolific(dialect)
-    const open = [THREAD, `/widget/new?url=${PAGE}&since=0`, '/feeds/latest.atom', '/groups/orchard']
+    const open = [
+      THREAD,
+      `/widget/new?url=${PAGE}&since=0`,
+      '/feeds/latest.atom',
+      '/groups/orchard',
+      '/search?q=quince',
+    ]
     const staff = ['/notifications', '/api/v1/admin/comments?q=Quince&status=published']
     const seen = async (app) => (await textsAt(app, open)) + (await textsAt(app, staff, ada.headers))
     expect(await seen(app)).toMatch(/Grace/)

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { deleteInBatches } from '../../platform/db/index.ts'
 import { DAY_MS } from '../../platform/time.ts'
 import { decrypt, encrypt } from '../../platform/tokens/index.ts'
 import type { Call } from '../call.ts'
@@ -86,5 +87,5 @@ export async function answerOnce(call: Call, work: () => Promise<Response>): Pro
 }
 
 export function sweepFormAnswers({ db }: Context): Promise<unknown> {
-  return db.sql.deleteFrom('mh_form_answers').where('expires_at', '<', Date.now()).execute()
+  return deleteInBatches(db, 'mh_form_answers', (row) => row('expires_at', '<', Date.now()))
 }

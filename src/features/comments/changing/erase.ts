@@ -48,7 +48,7 @@ export function rememberErased(_context: Context, tx: Tx, { commentIds }: { comm
 }
 
 /**
- * Removes comments for good, in a number of queries that does not grow with theirs. One that still has a reply
+ * Removes comments for good, with a few queries for all of them. One that still has a reply
  * afterwards leaves a placeholder. The caller has touched their threads.
  */
 export async function eraseComments(context: Context, tx: Tx, commentIds: number[]): Promise<void> {

@@ -1,5 +1,5 @@
 import { MoothallError } from '../../../platform/errors/index.ts'
-import { asTargetType, moveThreadsToSite, type TargetType } from '../../comments/index.ts'
+import { asTargetType, lockThreads, moveThreadsToSite, type TargetType } from '../../comments/index.ts'
 import type { Context } from '../context.ts'
 import { inUnreadableGroup, permissionsOf, requireReader, roleIn } from '../groups/access.ts'
 import { forumSite, type SiteSettings } from '../settings.ts'
@@ -58,5 +58,8 @@ export async function keepOnForumSite(context: Context): Promise<void> {
   const stored = await sql.selectFrom('mh_threads').select('site').where('id', 'in', first).executeTakeFirst()
   if (!stored || stored.site === site) return
   const threads = sql.selectFrom('mh_discussions').select('thread_id').$asScalar()
-  await context.db.write((tx) => moveThreadsToSite(tx, threads, site))
+  await context.db.write(async (tx) => {
+    await lockThreads(context, tx, threads)
+    await moveThreadsToSite(tx, threads, site)
+  })
 }

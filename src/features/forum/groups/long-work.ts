@@ -1,4 +1,4 @@
-import { type Tx, whereIn } from '../../../platform/db/index.ts'
+import { deleteInBatches, type Tx, whereIn } from '../../../platform/db/index.ts'
 import { ERASED_AT_ONCE, eraseThread, expirePages, lockThreads, THREADS_AT_ONCE } from '../../comments/index.ts'
 import type { Context, ForumWork } from '../context.ts'
 
@@ -39,6 +39,9 @@ export async function eraseSomeOfGroup(context: Context, tx: Tx, groupId: string
     room -= comment_count
   }
   if (await threadsIn(tx, groupId).limit(1).executeTakeFirst()) return {}
+  // These would go with the group's row, but all in one statement.
+  for (const table of ['mh_group_members', 'mh_group_subscriptions'] as const)
+    await deleteInBatches(context.db, table, (row) => row('group_id', '=', Number(groupId)), tx)
   await tx.deleteFrom('mh_groups').where('id', '=', Number(groupId)).execute()
   return undefined
 }

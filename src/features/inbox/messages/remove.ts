@@ -1,5 +1,5 @@
 import type { Expression, ExpressionBuilder, SqlBool } from 'kysely'
-import type { Tables, Tx } from '../../../platform/db/index.ts'
+import { deleteInBatches, type Tables, type Tx } from '../../../platform/db/index.ts'
 import { DAY_MS } from '../../../platform/time.ts'
 import { removeFiles } from '../../files/index.ts'
 import type { Context } from '../context.ts'
@@ -50,7 +50,7 @@ export async function removeMailbox(context: Context, which: string | number): P
 }
 
 export async function sweepMessages(context: Context): Promise<void> {
-  await context.db.sql.deleteFrom('mh_mail_nonces').where('expires_at', '<', Date.now()).execute()
+  await deleteInBatches(context.db, 'mh_mail_nonces', (row) => row('expires_at', '<', Date.now()))
   const { keepDays } = context.settings.inbox
   if (!keepDays) return
   const oldest = Math.round(Date.now() - keepDays * DAY_MS)
