@@ -1,10 +1,13 @@
 import { createHash } from 'node:crypto'
 import { promisify } from 'node:util'
-import { constants, crc32, deflateRaw } from 'node:zlib'
+import { constants, crc32, deflateRaw, deflateRawSync } from 'node:zlib'
+import { giveWay } from '../platform/give-way.ts'
 import { answerBody, takesGzip } from './prepared-body.ts'
 
-/** Text shorter than this is not worth a trip to the compressor. */
-export const SHORT_BYTES = 256
+/** Text shorter than this is not worth compressing. */
+const SHORT_BYTES = 256
+/** Text longer than this is compressed on another thread. */
+const LONG_BYTES = 32_768
 
 // RFC 1952 describes the header, the trailer and the checksum, and RFC 1951 the blocks.
 const GZIP_HEADER = Buffer.from([0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff])
@@ -61,11 +64,12 @@ export class Piece {
     return this.#blocks
   }
 
-  async #compress(): Promise<Buffer> {
-    const chunkSize = this.bytes.length >> 1
-    const options = { level: 3, chunkSize, dictionary: this.#before, finishFlush: constants.Z_SYNC_FLUSH }
-    // A copy does not keep the whole chunk in memory.
-    return Buffer.from(await deflate(this.bytes, options))
+  #compress(): Buffer | Promise<Buffer> {
+    const { bytes } = this
+    const options = { level: 3, dictionary: this.#before, finishFlush: constants.Z_SYNC_FLUSH }
+    // A copy does not keep the compressor's whole chunk in memory.
+    if (bytes.length < LONG_BYTES) return Buffer.from(deflateRawSync(bytes, options))
+    return deflate(bytes, { ...options, chunkSize: bytes.length >> 1 }).then((blocks) => Buffer.from(blocks))
   }
 }
 
@@ -76,7 +80,13 @@ async function gzipOf(pieces: Piece[]): Promise<Buffer<ArrayBuffer>> {
     pieces.reduce((length, piece) => length + piece.bytes.length, 0),
     4,
   )
-  const blocks = await Promise.all(pieces.map((piece) => piece.blocks()))
+  const blocks: Buffer[] = []
+  for (const piece of pieces) {
+    const ready = piece.blocks()
+    blocks.push(ready instanceof Promise ? await ready : ready)
+    const pause = giveWay()
+    if (pause) await pause
+  }
   return Buffer.concat([GZIP_HEADER, ...blocks, EMPTY_LAST_BLOCK, trailer])
 }
 

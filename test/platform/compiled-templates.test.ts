@@ -174,7 +174,7 @@ test('generated templates give the same text as in LiquidJS', async () => {
     expect(ours).toBe(theirs)
     if (theirs?.startsWith('Error: ')) failed++
   })
-  const numRuns = Number(process.env.RUNS ?? 300)
+  const numRuns = 300
   await fc.assert(isSame, { seed: 1, numRuns })
   expect(failed).toBeLessThan(numRuns / 3)
 })
@@ -212,6 +212,12 @@ test.each([
   const { message } = await engine.renderFile('main', { broken }).catch((error) => error)
   expect(message).toContain(reason)
   expect(message).toContain('file:part, line:3')
+})
+
+test("a block may include its own template's layout", async () => {
+  const main = '{% layout "base" %}{% block one %}{{ block.super | raw }}{% endblock %}'
+  const base = '<{% block one %}{{ x }}{% unless x %}{% include "base", x: 1 %}{% endunless %}{% endblock %}>'
+  for (const engine of bothEngines(inMemory({ base, main }))) expect(await engine.renderFile('main')).toBe('<<1>>')
 })
 
 test('a long loop lets other work run, and loses nothing', async () => {

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import type { Sql } from '../../platform/db/index.ts'
+import { type Sql, statement } from '../../platform/db/index.ts'
 import { DAY_MS } from '../../platform/time.ts'
 import type { Person } from '../../platform/viewer/index.ts'
 import { digestOf, newSecret } from './secrets.ts'
@@ -32,15 +32,18 @@ export async function startSession(sql: Sql, personId: string, options: SessionO
 }
 
 /** One indexed read and no cache, so that a ban or a sign-out holds at once in every process. */
-export async function findSession(sql: Sql, token: string): Promise<Session | undefined> {
-  const row = await sql
+const liveSession = statement((sql, { digest, now }: { digest: string; now: number }) =>
+  sql
     .selectFrom('mh_sessions as session')
     .innerJoin('mh_people as person', 'person.id', 'session.person_id')
     .selectAll('person')
     .select(['session.id as session_id', 'session.site'])
-    .where('session.token', '=', digestOf(token))
-    .where('session.expires_at', '>', Date.now())
-    .executeTakeFirst()
+    .where('session.token', '=', digest)
+    .where('session.expires_at', '>', now),
+)
+
+export async function findSession(sql: Sql, token: string): Promise<Session | undefined> {
+  const [row] = await liveSession(sql, { digest: digestOf(token), now: Date.now() })
   return row && { id: row.session_id, person: toPerson(row), site: row.site }
 }
 

@@ -1,5 +1,6 @@
 import type { Liquid, Context as Scope } from 'liquidjs'
 import { type Catalogue, remembered } from '../i18n/index.ts'
+import { escapeHtml } from '../markup/index.ts'
 
 type Instant = Date | number | string
 
@@ -16,6 +17,9 @@ function perLocale<Format>(make: (locale: string) => Format): (scope: Scope) => 
   const formatFor = remembered(make)
   return (scope) => formatFor(localeOf(scope))
 }
+
+/** Gives just what `{{ text }}` would. */
+export const escapeAsLiquid = (text: string): string => escapeHtml(text).replaceAll('&quot;', '&#34;')
 
 export function addFilters(liquid: Liquid, catalogue: Catalogue): void {
   const days = perLocale((locale) => {

@@ -42,7 +42,7 @@ async function start(dialect, files = {}) {
       headers: { 'moothall-guest': GUEST_SECRET },
       viewer: { locale: 'en', guestKey: app.context.tokens.digest('guest', GUEST_SECRET) },
     },
-    member: await person('Mem <ber>'),
+    member: await person(`Mem <b>"&'$&`),
     withoutEmail: await person('Nomail', { email: undefined, site: undefined }),
     voter: await person('Voter'),
     otherVoter: await person('Wähler'),
@@ -84,11 +84,11 @@ async function start(dialect, files = {}) {
     }
   }
 
-  /** How many templates are rendered for the reader, and whether any of them lists the comments itself. */
+  /** Whether a second view renders no comments. */
   async function isJoined(name) {
     const html = vi.spyOn(app.context.templates, 'html')
     await read(app, readers[name])
-    const joined = html.mock.calls.length === 1 && 'renderedItems' in html.mock.calls[0][1]
+    const joined = html.mock.calls.every(([, data]) => 'renderedItems' in data)
     html.mockRestore()
     return joined
   }

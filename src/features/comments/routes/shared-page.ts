@@ -1,5 +1,5 @@
 import type { Caller } from '../../../http/index.ts'
-import { Piece, SHORT_BYTES } from '../../../http/joined-body.ts'
+import { Piece } from '../../../http/joined-body.ts'
 import { giveWay } from '../../../platform/give-way.ts'
 import { Trace } from '../../../platform/templates/index.ts'
 import type { Context } from '../context.ts'
@@ -9,13 +9,20 @@ import { itemMaker } from './list.ts'
 
 /** The variables that a comment's template has only as part of a whole box. */
 const SURROUNDINGS = ['form', 'box', 'comments', 'forloop', 'block']
-/** For the form's texts, and for comments as those who voted on them see them. */
+/** For frames, and for comments as those who voted on them see them. */
 const SPARE_BYTES = 100_000
 
 /** How one comment looks to one reader. Readers whose views have the same `kind` see the same. */
 export interface OwnView {
   view: CommentView
   kind?: string
+}
+
+/** The box without its comments. A string marks a gap. */
+export interface Frame {
+  parts: (Piece | string)[]
+  trace: Trace
+  length: number
 }
 
 /**
@@ -34,7 +41,7 @@ export class SharedPage {
   readonly #starts = [0]
   readonly #runs = new Map<string, Piece>()
   readonly #variants = new Map<string, Piece>()
-  readonly #texts = new Map<string, Piece>()
+  readonly #frames = new Map<string, Frame>()
   #spare = SPARE_BYTES
 
   private constructor(visitor: Caller<Context>, listed: ListedComment[], views: CommentView[], data: BoxData) {
@@ -63,7 +70,6 @@ export class SharedPage {
       length += item.length
       items.push(item)
       shared.#starts.push(length)
-      await giveWay()
     }
     shared.#bytes = Buffer.concat(items)
     shared.#spare += length
@@ -97,10 +103,13 @@ export class SharedPage {
     return pieces
   }
 
-  /** Any other text. It is found by the text itself, so nobody can be given another's. */
-  pieceOfText(text: string): Piece {
-    if (text.length < SHORT_BYTES) return new Piece(Buffer.from(text))
-    return this.#texts.get(text) ?? this.#keep(this.#texts, text, new Piece(Buffer.from(text)))
+  /** `key` holds all that the frame depends on. */
+  async frame(key: string, render: () => Promise<Frame>): Promise<Frame> {
+    const known = this.#frames.get(key)
+    if (known) return known
+    const frame = await render()
+    if (this.#hasRoomFor(frame.length)) this.#frames.set(key, frame)
+    return frame
   }
 
   #slice(from: number, to: number): Buffer {
@@ -121,18 +130,19 @@ export class SharedPage {
     if (known) return known
     const bytes = await this.#renderItem(itemMaker(this.#visitor, this.data.thread)(view))
     const piece = new Piece(bytes, followsShared ? this.#slice(place - 1, place) : undefined)
-    return kind === undefined ? piece : this.#keep(this.#variants, key, piece)
+    if (kind !== undefined && this.#hasRoomFor(bytes.length)) this.#variants.set(key, piece)
+    return piece
   }
 
-  #keep(pieces: Map<string, Piece>, key: string, piece: Piece): Piece {
-    this.#spare -= piece.bytes.length
-    if (this.#spare >= 0) pieces.set(key, piece)
-    return piece
+  #hasRoomFor(bytes: number): boolean {
+    this.#spare -= bytes
+    return this.#spare >= 0
   }
 
   async #renderItem(comment: CommentView): Promise<Buffer> {
     const { context, viewer } = this.#visitor
     const { thread, list } = this.data
+    await giveWay()
     return Buffer.from(
       await context.templates.html(list.itemTemplate ?? '', { thread, list, comment }, viewer.locale, this.trace),
     )

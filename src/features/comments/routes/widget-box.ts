@@ -1,22 +1,15 @@
-import { randomUUID } from 'node:crypto'
 import { HTML } from '../../../http/index.ts'
 import type { Piece } from '../../../http/joined-body.ts'
-import { specific, Trace } from '../../../platform/templates/index.ts'
+import { specific } from '../../../platform/templates/index.ts'
 import { viewerAt } from '../../../platform/viewer/index.ts'
 import type { Call } from '../context.ts'
-import { canModerateThread, presentComments, type Thread } from '../index.ts'
+import { type CommentView, canModerateThread, presentComments, type Thread } from '../index.ts'
 import { ownFlags } from '../reading/own-flags.ts'
 import { isStillOwn, ownComments } from '../reading/ownership.ts'
 import { type BoxOptions, boxData } from './box.ts'
-import { formData } from './form.ts'
+import { withFrame } from './frame.ts'
 import { itemMaker } from './list.ts'
-import { eventsUrl } from './live.ts'
 import { type OwnView, SharedPage } from './shared-page.ts'
-
-/** Stands for the comments while the rest of the box is rendered. */
-const GAP = randomUUID()
-/** The form's line with the reader's name. The text on either side of it is the same for most readers. */
-const WHO = /(<span class="mh-who">[^<]*)/
 
 function templateOf(thread: Thread, { cursor }: BoxOptions): string[] {
   return cursor ? ['comments/items'] : specific('comments', 'box', thread.type)
@@ -71,31 +64,16 @@ async function ownViews(
   return own
 }
 
-/** Gives undefined if a host's templates make the comments and the form depend on each other. */
 async function joinBox(
   call: Call,
   thread: Thread,
   options: BoxOptions,
   page: SharedPage,
 ): Promise<Piece[] | undefined> {
-  const { context, viewer } = call
   const own = await ownViews(call, thread, page)
-  const items = await page.piecesOfItems(own)
-  const { form } = formData(call, thread, { withoutToken: true })
-  const { list, box } = page.data
-  const comments = [...page.data.comments]
-  const itemOf = itemMaker(call, thread)
-  for (const [place, { view }] of own) comments[place] = itemOf(view)
-  const data = { thread, list, comments, form, box: { ...box, events: eventsUrl(call, thread) }, renderedItems: GAP }
-  const trace = new Trace()
-  const frame = await context.templates.html(templateOf(thread, options), data, viewer.locale, trace)
-  const [before, after, ...more] = frame.split(GAP)
-  if (before === undefined || after === undefined || more.length > 0) return undefined
-  const isEntangled = trace.dependsOn(trace) || trace.dependsOn(page.trace) || page.trace.dependsOn(trace)
-  if (isEntangled || !page.isUsable) return undefined
-
-  const piecesOf = (text: string): Piece[] => text.split(WHO).map((part) => page.pieceOfText(part))
-  return [...piecesOf(before), ...items, ...piecesOf(after)]
+  const comments = (): CommentView[] =>
+    page.views.map((view, place) => own.get(place)?.view ?? view).map(itemMaker(call, thread))
+  return withFrame(call, thread, templateOf(thread, options), page, await page.piecesOfItems(own), comments)
 }
 
 /** The whole box or, with a cursor, only the next items. */

@@ -47,7 +47,7 @@ export function loopTag(node: ForTag, compiler: Compiler): RenderTag {
       yield* body(scope, out)
       if (scope.breakCalled) break
       forloop.next()
-      const pause = giveWay()
+      const pause = items.length > 1 && giveWay()
       if (pause) yield pause
     }
     scope.continueCalled = scope.breakCalled = false
