@@ -6,11 +6,11 @@ import { addSubscribers, startSmtp } from '../servers/subscribers.js'
 
 const POSTS = 10
 /** The others take the digest, so that the case ends soon. Each costs the fan-out one row all the same. */
-const MAILED_AT_ONCE_EVERY = 100
+const MAILED_AT_ONCE_EVERY = 250
 
 export const cases = [
   {
-    work: `${POSTS} posts at once to 10,000 subscribers`,
+    work: `${POSTS} posts to 10,000 subscribers`,
     async prepare(bench, moothall) {
       const { context } = moothall
       const subscribers = bench.quick ? 500 : 10_000
@@ -21,11 +21,10 @@ export const cases = [
       moothall.serve = (overrides, options) => serve({ ...overrides, mail: { smtp: smtp.url } }, options)
 
       return async ({ port }) => {
-        const post = (_, number) => {
+        for (let number = 0; number < POSTS; number++) {
           const json = { group: 'large', title: `News ${number}`, body: `News ${number}` }
-          return ask(port, request('/api/v1/discussions', { headers, json }))
+          expectStatus(await ask(port, request('/api/v1/discussions', { headers, json })), 201)
         }
-        for (const answer of await Promise.all(Array.from({ length: POSTS }, post))) expectStatus(answer, 201)
         const mailed = subscribers / MAILED_AT_ONCE_EVERY
         await smtp.until(({ length }) => length >= POSTS * mailed)
         assert.equal(new Set(smtp.recipients).size, mailed)
