@@ -1,4 +1,4 @@
-import type { Tx } from '../../platform/db/index.ts'
+import { deleteInBatches, type Tx } from '../../platform/db/index.ts'
 import type { Mail } from '../../platform/mailer/index.ts'
 import { cleanLine } from '../../platform/markup/index.ts'
 import { DAY_MS } from '../../platform/time.ts'
@@ -90,5 +90,5 @@ export async function resumeMail({ db }: Context, address: string): Promise<bool
 
 export async function sweepSent({ db }: Context): Promise<void> {
   const oldest = Date.now() - REMEMBER_SENT_DAYS * DAY_MS
-  await db.sql.deleteFrom('mh_mail_sent').where('sent_at', '<', oldest).execute()
+  await deleteInBatches(db, 'mh_mail_sent', (row) => row('sent_at', '<', oldest))
 }
