@@ -5,7 +5,10 @@ import { build } from 'esbuild'
 
 /** As deep below the package as platform/config/, from where `packageFile` finds the templates. */
 const FOLDER = 'dist/cli/bundle'
-/** What every start needs. The other packages are loaded from node_modules, on first use. */
+/**
+ * What every start needs, and the sanitizer, whose many files would hold up the server at the first post. The other
+ * packages are loaded from node_modules, on first use.
+ */
 const BUNDLED = [
   '@hono/node-server',
   'commander',
@@ -15,6 +18,7 @@ const BUNDLED = [
   'liquidjs',
   'lru-cache',
   'pino',
+  'sanitize-html',
   'zod',
 ]
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 import { listen } from '../../dist/cli/listen.js'
-import { claimGroup, findGroup, listDiscussions } from '../../dist/features/forum/index.js'
+import { findGroup, listDiscussions } from '../../dist/features/forum/index.js'
 import { createApiKey, createPerson } from '../../dist/features/people/index.js'
 import { createApp, nodeHandler } from '../../dist/http/index.js'
 import { textOf } from '../load/clients.js'
@@ -10,10 +10,10 @@ import { milliseconds, perSecond, whole } from '../report.js'
 import { installMoothall } from '../servers/moothall.js'
 import { startPostgres } from '../servers/postgres.js'
 import { freePort } from '../servers/process.js'
+import { addSubscribers } from '../servers/subscribers.js'
 
 const SLUG = 'group-0'
 const [FEW, PAGE, COMMENTS_EACH] = [100, 30, 3]
-const ROWS_AT_ONCE = 1000
 
 /** The headers of someone to whom every comment is new. */
 async function signIn(context) {
@@ -68,17 +68,6 @@ async function comparePaging(bench, name, newDatabase) {
     const [ours, theirs] = await timeInTurns([large[work], small[work]], rounds)
     const figures = { ours, theirs, peer: `with ${FEW}`, unit: milliseconds, atMost: 1.5 }
     bench.report.compare(`${name}: ${work}, signed in, with ${whole(many)} discussions`, figures)
-  }
-}
-
-async function addSubscribers(context, tx, slug, count) {
-  const { id: group_id } = await claimGroup(context, tx, { slug, private: false })
-  for (const ids = Array.from({ length: count }, (_, index) => `${slug}${index}`); ids.length > 0; ) {
-    const some = ids.splice(0, ROWS_AT_ONCE)
-    const people = some.map((id) => ({ id, name: id, email: `${id}@example.com`, created_at: 0, updated_at: 0 }))
-    await tx.insertInto('mh_people').values(people).execute()
-    const subscriptions = some.map((person_id) => ({ group_id, person_id, delivery: 'immediate', created_at: 0 }))
-    await tx.insertInto('mh_group_subscriptions').values(subscriptions).execute()
   }
 }
 

@@ -20,7 +20,9 @@ function routeTo<Context extends HttpContext>(
   { method, path }: Pick<Route, 'method' | 'path'>,
   answer: (call: Call<Context>, result: unknown, input: object) => Response | Promise<Response>,
 ): Route<Context> {
-  const { access, from, input: whole = NO_INPUT } = operation
+  const { from, input: whole = NO_INPUT } = operation
+  // An operation may be open to more people by the API than by its form in the admin.
+  const access = path.startsWith('/admin/') && operation.access !== 'admin' ? 'staff' : operation.access
   const inPath = ([name]: [string, unknown]): boolean => new RegExp(`:${name}\\b`).test(path)
   const all = Object.entries({ ...whole.shape, ...(operation.current && { seen: seenField }) })
   const params = z.object(Object.fromEntries(all.filter(inPath)))

@@ -2,7 +2,7 @@ import type { Feature } from '../../http/index.ts'
 import type { Tx } from '../../platform/db/index.ts'
 import type { Person } from '../../platform/viewer/index.ts'
 import { checkFiles } from './check.ts'
-import type { Context, Route } from './context.ts'
+import type { Context } from './context.ts'
 import { File } from './file.ts'
 import { fileUrl } from './find.ts'
 import { fileLibrary } from './library.ts'
@@ -35,15 +35,8 @@ function forgetPictures(context: Context, tx: Tx, { person }: { person: Person }
   return removePictures(context, tx, person.id)
 }
 
-/** Folder rules decide what anyone may do by the API, but the same operation's form is part of the admin. */
-function staffOnlyInAdmin(route: Route): Route {
-  return route.path.startsWith('/admin/') && route.access === 'signedIn' ? { ...route, access: 'staff' } : route
-}
-
 export const files = {
-  routes: [servingRoutes, fileApiRoutes, folderRoutes, clipboardRoutes, ruleRoutes, pictureRoutes]
-    .flat()
-    .map(staffOnlyInAdmin),
+  routes: [servingRoutes, fileApiRoutes, folderRoutes, clipboardRoutes, ruleRoutes, pictureRoutes].flat(),
   adminSections: [
     { id: 'files', label: 'files.title', access: 'staff', routes: [browseRoute, ...changeRoutes, ...detailRoutes] },
   ],

@@ -4,8 +4,8 @@ import { type Person, requirePerson, signedInPerson, type Viewer } from '../../p
 import { limitMail, queueAccountMail } from './account-mail.ts'
 import { listApiKeys } from './api-keys.ts'
 import type { Caller, Context } from './context.ts'
-import { checkPassword, hasPassword } from './sign-in/passwords.ts'
-import { signInEmail, waysIn } from './sign-in/ways.ts'
+import { confirmPassword } from './sign-in/passwords.ts'
+import { signInEmail } from './sign-in/ways.ts'
 import { changePerson, type PersonChanges } from './store.ts'
 import { deadLink, issueTicket, readTicket, spendTicket } from './tickets.ts'
 import { userGroupsOf } from './user-groups.ts'
@@ -43,9 +43,7 @@ export async function mailAddressLink({ context, viewer }: Caller, given: NewAdd
   const [person, to] = [requirePerson(viewer), signInEmail(given.email)]
   if (person.hostId !== null && to !== person.email) throw setByHost('email')
   // An address is a way to reset the password, so a browser that was left signed in is not enough.
-  if (waysIn(context).password && (await hasPassword(context.db.sql, person.id))) {
-    await checkPassword({ context, viewer }, person.email ?? '', given.current)
-  }
+  await confirmPassword({ context, viewer }, person, given.current)
   await limitMail(context, viewer, to)
   await context.db.write(async (tx) => {
     const href = `${context.url}/account/email/${await issueTicket(tx, 'address', { personId: person.id, email: to })}`

@@ -21,6 +21,14 @@ function writingOf({ typed }: Call): string | undefined {
   return texts.length > 0 ? `<pre dir="auto">${escapeHtml(texts.join('\n\n'))}</pre>` : undefined
 }
 
+/** The page that a form was sent from. In the admin, if that is unknown or gone, the page of its subject or else its list. */
+async function pageOfForm({ cameFrom, path, drawPage }: Call): Promise<Response | undefined> {
+  const page = await drawPage(cameFrom)
+  if (page || !path.startsWith('/admin/')) return page
+  const above = (depth: number): string => path.split('/', depth + 1).join('/')
+  return (await drawPage(above(3))) ?? drawPage(above(2))
+}
+
 /** The form's page comes back with the reason and all that was typed. Where that page is gone, the writing still does. */
 async function answerRefusal<Context extends HttpContext>(
   call: Call<Context>,
@@ -32,7 +40,7 @@ async function answerRefusal<Context extends HttpContext>(
   const problem = { text: call.context.catalogue.explain(error, call.viewer.locale), field, status }
   const writing = writingOf(call)
   call.problem = problem
-  const drawing = status === 401 ? undefined : rules.page ? rules.page(call, problem) : call.drawPage(call.cameFrom)
+  const drawing = status === 401 ? undefined : (rules.page ?? pageOfForm)(call, problem)
   const page = await drawing?.catch(() => undefined)
   call.problem = undefined
   if (!page) return answerFailure(call, error, writing)

@@ -1,5 +1,5 @@
 import type { AdminSection } from '../../../http/admin/index.ts'
-import type { Call, Context } from '../context.ts'
+import type { Context } from '../context.ts'
 import { countGivenUp } from '../failed-jobs.ts'
 import { canSeePeople } from '../scope.ts'
 import { blocklistRoutes } from './blocklists.ts'
@@ -11,7 +11,7 @@ import { peopleRoutes } from './people.ts'
 import { threadRoutes } from './threads.ts'
 import { userGroupRoutes } from './user-groups.ts'
 
-const sections: AdminSection<Context>[] = [
+export const adminSections: AdminSection<Context>[] = [
   { id: 'overview', label: 'admin.overview.title', access: 'staff', order: 10, routes: overviewRoutes },
   { id: 'comments', label: 'admin.queue.title', access: 'staff', order: 20, routes: commentRoutes, count: countQueue },
   { id: 'threads', label: 'admin.threads.title', access: 'staff', order: 30, routes: threadRoutes },
@@ -28,14 +28,3 @@ const sections: AdminSection<Context>[] = [
   { id: 'outbox', label: 'admin.outbox.title', access: 'admin', order: 900, routes: outboxRoutes, count: countGivenUp },
   { id: 'log', label: 'admin.log.title', access: 'staff', order: 910, routes: logRoutes },
 ]
-
-/** The page that a form was sent from. If that is unknown or gone, the page of the thing in its path, or else its list. */
-async function formPage({ cameFrom, path, drawPage }: Call): Promise<Response | undefined> {
-  const above = (depth: number): string => path.split('/', depth + 1).join('/')
-  return (await drawPage(cameFrom)) ?? (await drawPage(above(3))) ?? drawPage(above(2))
-}
-
-export const adminSections = sections.map((section) => ({
-  ...section,
-  routes: section.routes.map((route) => (route.form ? { ...route, form: { page: formPage, ...route.form } } : route)),
-}))
