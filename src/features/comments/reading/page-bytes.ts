@@ -34,7 +34,6 @@ export async function bytesOf(db: Sql, ids: number[]): Promise<Map<number, numbe
 
 /** The first of these comments that fit on a page, for a caller that is about to load them whole. */
 export async function idsThatFit(db: Sql, ids: number[]): Promise<number[]> {
-  if (ids.length < 2) return ids
   const sizes = await bytesOf(db, ids)
   return ids.slice(0, countThatFit(ids.map((id) => sizes.get(id) ?? 0)))
 }
