@@ -1,11 +1,11 @@
 import { z } from 'zod'
 import { checkbox } from '../../../http/index.ts'
+import { contentHeaders } from '../content-headers.ts'
 import { type Call, type Route, route } from '../context.ts'
 import { animationFormat, MOTIONS, type Motion, mayMove } from '../draw-animation.ts'
 import type { FileForm } from '../find.ts'
 import { type File, fileToServe, Image, noSuchFile, openFile, PICTURE, thumbnailKey, viewerOfPass } from '../index.ts'
 import { downloadName } from '../names.ts'
-import { contentHeaders } from './content-headers.ts'
 import { type Bytes, isCached, sendBytes } from './send-bytes.ts'
 
 const pass = z.string().optional().describe('Stands in for a credential that an <img> cannot send.')
