@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { examine } from '../../src/cli/doctor/index.ts'
+import { forumFor, forumOf } from '../../src/features/forum/index.ts'
 import { onEachDatabase } from '../support/databases.ts'
 import { travel } from '../support/ground.ts'
 import { signIn } from '../support/people.ts'
@@ -162,4 +163,18 @@ test('the admin is told in the overview, the outbox and the doctor, and can try 
   await app.context.jobs.drain()
   expect(smtp.delivered).toEqual(readers(1))
   expect((await app.request('/admin', { headers })).text).not.toContain('Try again now')
+})
+
+test("the outbox says how much mail waits, and whom a group's mail is for", async () => {
+  const smtp = await refusingSmtp('data', '550 5.4.5 Daily user sending limit exceeded')
+  const app = await startMoothall('sqlite', { mail: smtp.mail })
+  const [admin, reader] = [await signIn(app, { role: 'admin' }), await signIn(app, { email: 'cy@example.com' })]
+  await forumOf(app.context).createGroup({ slug: 'tools', name: 'Tools' })
+  await forumFor(app.context, reader.viewer).followGroup('tools', 'immediate')
+  await forumFor(app.context, admin.viewer).start('tools', { title: 'Saws', body: 'Who has one?' })
+  await app.context.jobs.drain()
+  await queue(app, readers(2))
+  const { text } = await app.request('/admin/outbox', { headers: admin.headers })
+  expect(text).toMatch(/Mails waiting, at least: 3.*Mail to cy@example.com/s)
+  expect(text).not.toContain('four days')
 })

@@ -35,7 +35,12 @@ export async function examineMailPause({ mailer, catalogue, url }: Context): Pro
   const pause = await mailer.pause.current()
   if (!pause) return []
   const message = `All mail has been paused since ${new Date(pause.since).toISOString()}: ${clause(pause.reason)}.`
-  const advice = `${catalogue.translator('en')(`mail.pause.${pause.cause}`)} To try again now, open ${url}/admin/outbox.`
+  // The check of the SMTP server says whether these two are mended, and if not, how.
+  const checked = pause.cause === 'login' || pause.cause === 'connection'
+  const remedy = checked
+    ? 'Once the SMTP server lets us in, it is sent.'
+    : catalogue.translator('en')(`mail.pause.${pause.cause}`)
+  const advice = `${remedy} To try again now, open ${url}/admin/outbox.`
   return [{ check: 'mail', status: 'problem', message, advice }]
 }
 

@@ -4,11 +4,13 @@ import { logAction } from '../../platform/action-log/index.ts'
 import type { Tables } from '../../platform/db/index.ts'
 import { MoothallError } from '../../platform/errors/index.ts'
 import { BULK_MAIL, URGENT_MAIL } from '../../platform/mailer/index.ts'
+import { peopleById } from '../people/index.ts'
 import type { Context } from './context.ts'
 import { countUpTo } from './count-up-to.ts'
 import { pageById } from './id-pages.ts'
 
 type Choice = { action: 'retry' | 'discard'; id?: number }
+type Recipient = { to?: string; email?: string; personId?: string | null }
 
 /** To an admin, urgent mail is mail like any other. */
 const shownKind = (kind: string): string => (kind === URGENT_MAIL ? BULK_MAIL : kind)
@@ -18,15 +20,31 @@ export function countGivenUp({ db }: Context): Promise<number> {
 }
 
 /** Why no mail goes out, if that is so. */
-export async function mailPauseOf({ mailer }: Context) {
+export async function mailPauseOf({ db, jobs, mailer }: Context) {
   const pause = await mailer.pause.current()
   if (!pause) return null
+  const mails = db.sql.selectFrom('mh_jobs').select('id').where('kind', 'in', jobs.kindsIn(BULK_MAIL, URGENT_MAIL))
   return {
+    waiting: await countUpTo(db.sql, mails.where('run_at', 'is not', null)),
     cause: pause.cause,
     error: pause.reason,
     since: new Date(pause.since),
     nextAttemptAt: new Date(pause.retryAt),
   }
+}
+
+/** Nothing else of a payload is shown, since it may hold a link that signs someone in. */
+async function recipientsOf(
+  { db, jobs }: Context,
+  rows: { kind: string; payload: string }[],
+): Promise<(string | null)[]> {
+  const mailKinds = jobs.kindsIn(BULK_MAIL, URGENT_MAIL)
+  const named = rows.map(({ kind, payload }): Recipient => (mailKinds.includes(kind) ? JSON.parse(payload) : {}))
+  const people = await peopleById(
+    db.sql,
+    named.flatMap(({ personId }) => personId ?? []),
+  )
+  return named.map(({ to, email, personId }) => to ?? email ?? people.get(personId ?? '')?.email ?? null)
 }
 
 /** The jobs that have failed at least once, newest first. */
@@ -36,10 +54,10 @@ export async function listFailedJobs(
 ): Promise<{ jobs: object[]; next: number | null }> {
   const failed = context.db.sql.selectFrom('mh_jobs').selectAll().where('last_error', 'is not', null)
   const { rows, next } = await pageById([failed], cursor)
-  const jobs = rows.map(({ id, kind, attempts, ...row }) => ({
+  const recipients = await recipientsOf(context, rows)
+  const jobs = rows.map(({ id, kind, attempts, ...row }, index) => ({
     ...{ id, kind: shownKind(kind), attempts, error: row.last_error, createdAt: new Date(row.created_at) },
-    // Nothing else of a payload is shown, since it may hold a link that signs someone in.
-    to: shownKind(kind) === BULK_MAIL ? String(JSON.parse(row.payload).to) : null,
+    to: recipients[index],
     nextAttemptAt: row.run_at === null ? null : new Date(row.run_at),
   }))
   return { jobs, next }

@@ -101,6 +101,10 @@ export class Jobs {
     for (const chore of this.#chores) await chore().catch((err) => this.#log.error({ err }, 'Housekeeping failed'))
   }
 
+  kindsIn(...lanes: string[]): string[] {
+    return lanes.flatMap((name) => this.#lanes.get(name)?.kinds ?? [])
+  }
+
   #addKind(kind: string, laneName: string, handler: (job: Job) => Promise<unknown>): void {
     const lane = this.#lanes.get(laneName) ?? this.addLane(laneName, () => JOBS_AT_ONCE)
     if (!lane.kinds.includes(kind)) lane.kinds.push(kind)
