@@ -38,6 +38,7 @@ export default {
   ${url ? '' : '// '}url: ${quoted(url ?? 'https://talk.example')},
 
   // The sites that may show the widget. The id is stored with each thread, so choose it once.
+  // If a site's pages are at addresses such as /#/soup or /#!/soup, give it hashRoutes: true.
   ${sites ? '' : '// '}sites: [{ id: ${quoted(id)}, origins: [${origins.map(quoted).join(', ')}] }],
 
   comments: {

@@ -8,6 +8,7 @@ import type { Content } from './content.ts'
 import { erasedTest } from './erased.ts'
 import type { Stage } from './stage.ts'
 import { type Earlier, findEarlier, type Prepared, type Stored, storeBatch } from './store-batch.ts'
+import type { StoredElsewhere } from './stored-elsewhere.ts'
 import type { Tally } from './tally.ts'
 import { digestOf, type Entry, entriesOf } from './thread-order.ts'
 
@@ -25,6 +26,7 @@ export interface Destination {
   open(tx: Tx, thread: number): Promise<number>
   /** Set where one id always means one comment, whichever file it came from. */
   readonly idsAreUnique?: boolean
+  readonly storedElsewhere?: StoredElsewhere
   /** For slow work on a comment, outside the transaction. */
   prepare?(comment: Prepared): Promise<void>
   stored?(tx: Tx, stored: Stored[]): Promise<void>
@@ -85,7 +87,11 @@ export class BatchWriter {
         // An erased comment that has replies is still stored, as an empty placeholder.
         if ((!isStored || sameKey.source === '') && this.#wasErased(entry)) this.#tally.skip('erased')
         else if (isStored) this.#tally.skip('already imported')
-        else if (this.#options.dryRun) {
+        else if (this.#destination.storedElsewhere?.has(entry, content)) {
+          this.#tally.skip('already imported')
+          this.#tally.note('storedElsewhere')
+          this.#tally.note('howToSplit')
+        } else if (this.#options.dryRun) {
           const parentDepth = depths.get(entry.parentKey) ?? earlier?.get(entry.parentKey ?? '')?.depth ?? -1
           const depth = Math.min(parentDepth + 1, MAX_STORED_DEPTH)
           depths.set(entry.key, depth)

@@ -112,6 +112,7 @@ async function importComments(
 
   const threads = new PageThreads(context, stage, tally, rewrite)
   await threads.plan(site)
+  if (threads.hasMerged && !write.dryRun) stage.note('howToSplit')
   for (const rule of unusedRules) stage.note('unusedOption', { option: `--rewrite ${rule}`, value: rule })
   await new BatchWriter(context, stage, tally, threads, write).writeAll()
   if (stage.blockedDomains.size > 0 && !write.dryRun) {

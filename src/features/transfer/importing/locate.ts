@@ -24,6 +24,8 @@ export interface Located extends Subject {
   ignored: string
   /** The key that a page with an identifier will have if its site turns on `hashRoutes`. */
   routedKey?: string
+  /** The keys that the page would have with another `hashRoutes`, or a shorter `keepQuery`. */
+  otherKeys: string[]
 }
 
 function parseAddress(text: string): URL | undefined {
@@ -55,6 +57,16 @@ function ignoredParts(site: Site, url: URL): string {
   return (dropped.length > 0 ? `?${new URLSearchParams(dropped)}` : '') + ignoredRoute(site, url)
 }
 
+function otherKeysOf(site: Site, url: URL, key: string): string[] {
+  if (!url.hash && !url.search) return []
+  const kept = site.keepQuery
+  const queries = [kept, [], ...kept.map((name) => kept.filter((other) => other !== name))]
+  const keys = queries.flatMap((keepQuery) =>
+    [true, false].map((hashRoutes) => pageKey({ keepQuery, hashRoutes }, url)),
+  )
+  return [...new Set(keys)].filter((other) => other !== key).flatMap((other) => storable(other) ?? [])
+}
+
 function storable(name: string | undefined): string | undefined {
   return name && Buffer.byteLength(name) <= MAX_NAME_BYTES ? name.toWellFormed().replaceAll('\0', '') : undefined
 }
@@ -79,5 +91,6 @@ export function locate(site: Site, page: PageRecord, { url, origin }: Address): 
     closed: page.closed ?? false,
     ignored: url && !typed ? ignoredParts(site, url) : '',
     routedKey: route ? storable(key + route) : undefined,
+    otherKeys: url && !typed ? otherKeysOf(site, url, key) : [],
   }
 }

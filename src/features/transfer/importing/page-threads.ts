@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { Tx } from '../../../platform/db/index.ts'
 import { MoothallError } from '../../../platform/errors/index.ts'
 import type { Site } from '../../../platform/sites/index.ts'
@@ -7,6 +8,7 @@ import type { Destination } from './batch-writer.ts'
 import { addressOf, type Located, locate } from './locate.ts'
 import type { Rewrite } from './rewrite.ts'
 import type { Stage } from './stage.ts'
+import { StoredElsewhere } from './stored-elsewhere.ts'
 import type { Tally } from './tally.ts'
 
 const PAGES_AT_ONCE = 500
@@ -24,8 +26,13 @@ const namesOf = (page: Located): string[] => [
   ...(page.routedKey ? [keyName({ type: PAGE, key: page.routedKey })] : []),
 ]
 
+const otherNamesOf = (page: Located): string[] => page.otherKeys.map((key) => keyName({ type: PAGE, key }))
+
 /** Decides which thread each page belongs to, before anything is written, and makes a thread when its turn comes. */
 export class PageThreads implements Destination {
+  readonly storedElsewhere: StoredElsewhere
+  /** Whether addresses that may be different pages were given one thread. */
+  hasMerged = false
   readonly #context: Context
   readonly #stage: Stage
   readonly #tally: Tally
@@ -37,6 +44,7 @@ export class PageThreads implements Destination {
     this.#stage = stage
     this.#tally = tally
     this.#rewrite = rewrite
+    this.storedElsewhere = new StoredElsewhere(stage)
     stage.define(`
       create table names (site text, name text, thread integer, identifier text, ignored text, stored integer, primary key (site, name));
       create index names_by_thread on names (thread);
@@ -77,6 +85,7 @@ export class PageThreads implements Destination {
       await this.#learnStoredNames(located.map(({ subject }) => subject))
       for (const { number, comments, subject } of located) this.#stage.assign(number, this.#threadOf(subject, comments))
     }
+    await this.storedElsewhere.load(this.#context.db.sql, nextTurn)
   }
 
   async #learnStoredNames(pages: Located[]): Promise<void> {
@@ -85,7 +94,7 @@ export class PageThreads implements Destination {
       .selectFrom('mh_thread_names')
       .select(['site', 'name', 'thread_id'])
       .where('site', 'in', [...new Set(pages.map(({ site }) => site))])
-      .where('name', 'in', pages.flatMap(namesOf))
+      .where('name', 'in', [...new Set([...pages.flatMap(namesOf), ...pages.flatMap(otherNamesOf)])])
       .execute()
     const insert = this.#stage.sql('insert or ignore into names values (?, ?, ?, null, null, true)')
     for (const { site, name, thread_id } of rows) insert.run(site, name, thread_id)
@@ -107,6 +116,10 @@ export class PageThreads implements Destination {
     const thread = byIdentifier?.thread ?? (apart ? undefined : byKey?.thread) ?? --this.#planned
     if (differs && !apart && !byIdentifier) this.#noteMerging(page, byKey.ignored)
     if (byKey && byKey.thread !== thread && identifier) page.key = identifierName(identifier)
+    for (const otherName of otherNamesOf(page)) {
+      const other = this.#holderOf(site, otherName)?.thread ?? 0
+      if (other > 0 && other !== thread) this.storedElsewhere.lookIn(other, thread)
+    }
 
     const name = this.#stage.sql(`insert into names values (?, ?, ?, ?, ?, false)
       on conflict do update set identifier = excluded.identifier, ignored = excluded.ignored where ignored is null`)
@@ -126,8 +139,10 @@ export class PageThreads implements Destination {
     const [query = '', ...route] = ignored.split('#')
     const [otherQuery = '', ...otherRoute] = (other ?? '').split('#')
     const name = query !== otherQuery && /^\?([^=&]*)/.exec(query || otherQuery)?.[1]
+    const routesDiffer = route.join() !== otherRoute.join()
     if (name) this.#stage.note('ignoredQuery', { name })
-    if (route.join() !== otherRoute.join()) this.#stage.note('ignoredRoute')
+    if (routesDiffer) this.#stage.note('ignoredRoute')
+    if (name || routesDiffer) this.hasMerged = true
   }
 
   siteOf(thread: number): string {
