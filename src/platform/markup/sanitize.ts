@@ -51,7 +51,7 @@ function sanitizer(remoteImages: boolean): (html: string) => string {
       td: ['align'],
       th: ['align'],
     },
-    allowedClasses: { code: [/^language-[\w+#-]+$/], p: ['mh-typed'] },
+    allowedClasses: { code: [/^language-[\w+#-]+$/], p: ['mh-typed'], details: ['mh-spoiler'] },
     allowedSchemes: ['http', 'https', 'mailto'],
     parseStyleAttributes: false,
     nestingLimit: MAX_NESTING,

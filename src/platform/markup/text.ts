@@ -9,6 +9,7 @@ const PLAIN_WORDS = /^[!-~]+( [!-~]+){0,9}$/
 /** The style sheet keeps the white space in such a paragraph. */
 const TYPED_START = '<p class="mh-typed">'
 const TYPED_PARAGRAPH = /<p class="mh-typed">.*?(?:<\/p>|$)/gs
+const SPOILER_START = '<details class="mh-spoiler">'
 const EXCERPT_SOURCE_LENGTH = 20_000
 const graphemes = onFirstUse(() => new Intl.Segmenter())
 
@@ -52,8 +53,25 @@ export function plainText(html: string): string {
   return html.startsWith(TYPED_START) ? text.trimEnd() : text.trim()
 }
 
+/** Puts each spoiler's label, in brackets, in its place. The HTML may have been cut short inside one. */
+export function withoutSpoilers(html: string): string {
+  if (!html.includes(SPOILER_START)) return html
+  let shown = ''
+  let depth = 0
+  let previous = ''
+  for (const part of html.split(/(<\/?details\b[^<>]*>)/)) {
+    if (depth === 1 && previous === SPOILER_START) shown += `[${/^<summary>([^<]+)/.exec(part)?.[1] ?? '…'}]`
+    if (depth === 0 && part !== SPOILER_START) shown += part
+    else if (part.startsWith('<details')) depth++
+    else if (part === '</details>') depth--
+    previous = part
+  }
+  return shown
+}
+
 /** Leaves out each `<details>` but for its summary. The HTML may have been cut short inside one. */
-export function withoutFolded(html: string): string {
+export function withoutFolded(whole: string): string {
+  const html = withoutSpoilers(whole)
   if (!html.includes('<details>')) return html
   let shown = ''
   let depth = 0
@@ -74,9 +92,12 @@ export function excerpt(html: string, maxLength = 160): string {
   return cleanLine(plainText(withoutFolded(start)), maxLength)
 }
 
-/** Mail and feeds lack our style sheet, so there the indents and runs of spaces of typed text become no-break spaces. */
+/**
+ * Mail and feeds lack our style sheet, so there the indents and runs of spaces of typed text become no-break spaces.
+ * Many of their readers cannot fold text, so spoilers are left out.
+ */
 export function portableHtml(html: string): string {
-  return html.replace(TYPED_PARAGRAPH, (paragraph) =>
+  return withoutSpoilers(html).replace(TYPED_PARAGRAPH, (paragraph) =>
     // The last space of a run stays as it is, so that the line can still wrap there.
     paragraph.replaceAll('\t', '    ').replace(/(?<=<br \/>|"mh-typed">) | (?= )/g, '\u00A0'),
   )

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { excerpt } from '../../../src/platform/markup/index.ts'
+import { excerpt, portableHtml } from '../../../src/platform/markup/index.ts'
 import { BLOG } from '../../support/server.ts'
 import { disqusFile, disqusPost, disqusThread, wordpressComment, wordpressFile, wordpressItem } from './files.ts'
 import { startSite } from './site.ts'
@@ -52,12 +52,30 @@ test("Disqus's mentions show the person's name, even if their comment comes late
   expect(htmls).toEqual(['@Bo &lt;Lind&gt;, ask @cy. <code>@a:disqus</code>', '@Di Marsh yes', '<p>Post 9</p>'])
 })
 
+const spoiler = (html) => `<details class="mh-spoiler"><summary>Spoiler</summary>${html}</details>`
+
 test('a spoiler is folded, and no excerpt gives it away', async () => {
   const { htmls } = await fromDisqus(['<p>In the end <spoiler>the <b>dog</b> wins</spoiler></p><p>Good.</p>'])
-  expect(htmls).toEqual([
-    '<p>In the end </p><details><summary>Spoiler</summary>the <b>dog</b> wins</details><p>Good.</p>',
+  expect(htmls).toEqual([`In the end ${spoiler('the <b>dog</b> wins')}<p>Good.</p>`])
+  expect(excerpt(htmls[0])).toBe('In the end [Spoiler] Good.')
+})
+
+test('a spoiler stays in its sentence, paragraphs stay apart, and mail and feeds get only its label', async () => {
+  const { htmls } = await fromDisqus([
+    '<p>It is <spoiler>paprika</spoiler>, trust me.</p>',
+    '<p>a</p><p>b <spoiler>x</spoiler></p><p><spoiler>y <spoiler>z</spoiler> y</spoiler> c</p>',
+    '<p>a <spoiler>x</p><p>y</spoiler> b</p>',
+    '<p>a <spoiler>never closed</p>',
   ])
-  expect(excerpt(htmls[0])).toBe('In the end Spoiler Good.')
+  expect(htmls[0]).toBe(`It is ${spoiler('paprika')}, trust me.`)
+  expect(htmls.map(portableHtml)).toEqual([
+    'It is [Spoiler], trust me.',
+    '<p>a</p>b [Spoiler]<p></p>[Spoiler] c',
+    'a [Spoiler] b',
+    'a [Spoiler]',
+  ])
+  expect(excerpt(htmls[0])).toBe('It is [Spoiler], trust me.')
+  expect(excerpt(htmls[0].slice(0, htmls[0].indexOf('rika')))).toBe('It is [Spoiler]')
 })
 
 const DAMAGED = '\x93a\x94\x97b\x81&#133;&#x80; itâ\x80\x99s'

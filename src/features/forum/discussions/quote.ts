@@ -1,11 +1,13 @@
-import { asMarkdown, isMailMarkup, plainText, readableText } from '../../../platform/markup/index.ts'
+import { asMarkdown, isMailMarkup, plainText, readableText, withoutSpoilers } from '../../../platform/markup/index.ts'
 import type { Comment } from '../../comments/index.ts'
 import { peopleById } from '../../people/index.ts'
 import type { Caller } from '../context.ts'
 
 function quotedText({ context }: Caller, comment: Comment): string {
   if (comment.markup === 'markdown') return comment.source.replace(/^#!.*\n/, '')
-  const text = isMailMarkup(comment.markup) ? readableText(comment, { folded: false }) : plainText(comment.html)
+  const text = isMailMarkup(comment.markup)
+    ? readableText(comment, { folded: false })
+    : plainText(withoutSpoilers(comment.html))
   return context.settings.markup.default === 'markdown' ? asMarkdown(text) : text
 }
 

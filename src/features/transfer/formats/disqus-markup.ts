@@ -11,6 +11,7 @@ const SHORTENED_REDIRECT = /(<a [^<>]*?href="([^"<>]*)"[^<>]*>)(?:https?:\/\/)?d
 const SIGNATURE = /:(?!\d+$)[\w-]+$/
 const MENTION =
   /<(code|pre)\b(?:(?!<\1\b).)*?<\/\1>|<a\s[^<>]*data-dsq-mention=[^<>]*>@?([^<>]*)<\/a>|<[^<>]*>|(?<![\w@])@([\w.-]+):(?:disqus|twitter|facebook|google)\b/gis
+const PARAGRAPH = /<p(?:\s[^<>]*)?>([^<]*(?:<(?!\/?p\b)[^<]*)*)<\/p>/gi
 
 function targetOf(redirect: string): string | undefined {
   const query = new URLSearchParams(decodeEntities(redirect.slice(redirect.indexOf('?'))))
@@ -29,12 +30,23 @@ export function withoutRedirects(body: string, isHtml: boolean): string {
   })
 }
 
-/** A `<details>` opens by keyboard and without scripts. It is a block, so it takes the place of a paragraph's tag. */
+/** A `<p>` cannot hold a `<details>`, so it loses its tags. An empty one parts it from its neighbours where need be. */
+function withSpoilersOutsideParagraphs(html: string): string {
+  return html
+    .replace(PARAGRAPH, (paragraph, inner: string) =>
+      /<\/?spoiler/i.test(inner) ? `<p></p>${inner}<p></p>` : paragraph,
+    )
+    .replace(/<p><\/p>(?=\s*(?:<p>|$))/g, '')
+    .replace(/(^|<\/p>)\s*<p><\/p>/g, '$1')
+}
+
+/** A `<details>` opens by keyboard and without scripts. The style sheet keeps one of this class in its sentence. */
 export function withFoldedSpoilers(html: string, label: () => string): string {
   if (!/<spoiler/i.test(html)) return html
-  return html
-    .replace(/(?:<p>\s*)?<spoiler(?:\s[^<>]*)?>/gi, () => `<details><summary>${escapeHtml(label())}</summary>`)
-    .replace(/<\/spoiler>(?:\s*<\/p>)?/gi, '</details>')
+  const start = `<details class="mh-spoiler"><summary>${escapeHtml(label())}</summary>`
+  return withSpoilersOutsideParagraphs(html)
+    .replace(/<spoiler(?:\s[^<>]*)?>/gi, () => start)
+    .replace(/<\/spoiler>/gi, '</details>')
 }
 
 /** Disqus stores `@username:disqus`, or a link to a profile, and shows the person's name. */
