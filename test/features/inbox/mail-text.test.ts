@@ -89,6 +89,21 @@ test('a forward is marked as one, or folded under a note, and stays so when it i
   )
 })
 
+test.each(['en', 'de', 'ja', 'ar'])(
+  'answers inside a notification in %s are posted without its own lines',
+  async (locale) => {
+    const app = await startList(undefined, { locale })
+    await app.write({ text: 'Which day suits you for the picnic?\n\nWho brings the tables?\n\nAda' })
+    const [notification] = await app.mails()
+    await app.context.db.sql.updateTable('mh_people').set({ locale: 'fr' }).execute()
+    const history = notification.text.replace('picnic?', 'picnic? Friday').replace('tables?', 'tables?\nMe')
+    const headers = 'From: Ada <talk@example.com>\nSent: 5 March 2024 09:14\nTo: Ben\nSubject: Picnic'
+    const text = `Thanks.\n\n${headers}\n\n${history.replace(/(http\S{70})(\S{9,})/g, '$1\n$2')}`
+    const { source } = await app.commentOf(await app.write({ from: 'ben@example.com', to: notification.replyTo, text }))
+    expect(source).toBe('Thanks.\n\n> Which day suits you for the picnic?\nFriday\n\n> Who brings the tables?\nMe')
+  },
+)
+
 test('a header that names the writer behind a list posts as nobody', async () => {
   const app = await startList()
   const headers = { ...VOUCHED, 'X-Original-From': 'ada@example.com', 'List-Post': '<mailto:other@example.com>' }

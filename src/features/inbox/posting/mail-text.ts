@@ -9,20 +9,25 @@ import { withoutTokens } from './without-tokens.ts'
 interface Place {
   thread: Thread
   parent: Comment | undefined
-  /** The writer's, and so that of the notification which they answer. */
+  /** The writer's. */
   locale: string
   maxLength?: number
 }
 
+const FORUM_REASONS = ['discussion', 'group', 'mention', 'reply']
+
 /** What a notification may say around the comment, in its order. */
-function notificationWords(t: Translate, parent: Comment, thread: Thread): string {
-  const names = { name: parent.authorName || t('comment.anonymous'), title: titleOf(thread) }
+function notificationWords(context: Context, t: Translate, parent: Comment, thread: Thread): string {
+  const group = context.inbox.forum?.discussionOf(thread)?.group.name
+  const { contact } = context.settings.mail
+  const names = { name: parent.authorName || t('comment.anonymous'), title: titleOf(thread), group: group ?? '' }
+  const notes = group ? FORUM_REASONS.map((reason) => `forum.mail.because.${reason}`) : ['followUp.note']
+  const links = group ? ['forum.mail.ignore', 'forum.mail.leave'] : ['mail.openPage', 'followUp.mute']
   return [
     t(parent.parentId ? 'followUp.replied' : 'followUp.wrote', names),
-    `${t('followUp.button')}:`,
-    `${t('mail.openPage')}:`,
-    `${t('followUp.canReply')} ${t('followUp.note')}`,
-    `${t('followUp.mute')}:`,
+    ...['followUp.button', ...links].map((key) => `${t(key, names)}:`),
+    ...notes.map((key) => `${t('followUp.canReply')} ${t(key, names)}`),
+    contact ? t('mail.contact', { contact }) : '',
   ].join('\n\n')
 }
 
@@ -31,7 +36,11 @@ export async function textToPost(context: Context, message: Message, place: Plac
   const { thread, parent, maxLength = thread.rules.maxLength } = place
   const t = context.catalogue.translator(place.locale)
   const comments = await answeredTexts(context.db.sql, parent)
-  const answered = parent ? [...comments, notificationWords(t, parent, thread)] : []
+  const { catalogue } = context
+  // The notification may have been sent in another language than the one that the writer has now.
+  const ours =
+    parent && catalogue.locales.map((each) => notificationWords(context, catalogue.translator(each), parent, thread))
+  const answered = ours ? [...comments, ...ours] : []
   const options = { answered, maxLength, forwardedLabel: t('mailText.forwarded') }
   const { source, markup } = await runTask(context, 'textOfComment', mailTextOf(message), options)
   return { source: withoutTokens(context, source), markup }

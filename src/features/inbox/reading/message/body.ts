@@ -26,10 +26,10 @@ export function readBody({ text = '', html = '', subject }: SentBody, answered: 
   const fromHtml = extractFromLines(lines, lines.length > 0 ? answered : [], subject)
   const htmlReading = fromHtml.reading
   const { uses } = htmlReading
-  const isSigned = lines.some(({ role }, at) => role === 'signature' && uses[at] === 'signature')
+  const isSigned = htmlReading.lines.some(({ role }, at) => role === 'signature' && uses[at] === 'signature')
   const own = new Set<string>()
   const quoted = new Set<string>()
-  for (const [at, { role, contentIds = [] }] of lines.entries()) {
+  for (const [at, { role, contentIds = [] }] of htmlReading.lines.entries()) {
     const isQuoted =
       (role === 'cited' && uses[at] !== 'forwarded') || uses[at] === 'history' || (role === 'signature' && isSigned)
     for (const id of contentIds) (isQuoted ? quoted : own).add(id)

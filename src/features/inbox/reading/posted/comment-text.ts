@@ -12,6 +12,7 @@ import type { Message } from '../message/read-message.ts'
 import type { LineUse, Reading } from '../reply/extract-reply.ts'
 import { type Line, splitLines } from '../reply/line.ts'
 import { withFormatting } from './formatted.ts'
+import { forwardOrigin } from './forward-origin.ts'
 import { type FooterSigns, lengthWithoutFooter, unsubscribeAddresses } from './list-footer.ts'
 import { hasFormatting, taggedLines } from './tagged-lines.ts'
 
@@ -71,6 +72,20 @@ function kindOf(use: LineUse, hasWords: boolean, isOwn: boolean, archive: Archiv
   return archive?.starts ? 'folded' : undefined
 }
 
+/** Folds with only trimmed text between them become one. */
+function joinFolds(parts: Part[]): Part[] {
+  const joined: Part[] = []
+  for (const part of parts) {
+    const last = joined.at(-1)
+    if (last?.kind !== 'folded' || part.kind !== 'folded') joined.push(part)
+    else {
+      if (last.lines.at(-1)?.text.trim()) last.lines.push({ text: '' })
+      for (const line of part.lines) last.lines.push(line)
+    }
+  }
+  return joined
+}
+
 function partsOf({ lines, uses }: Reading, hasOwnText: boolean, { archive }: TextOptions): Part[] {
   const hasWords = hasOwnText || uses.includes('forwarded')
   const runs: { kind: Kind | undefined; lines: Line[] }[] = []
@@ -82,8 +97,12 @@ function partsOf({ lines, uses }: Reading, hasOwnText: boolean, { archive }: Tex
     else runs.push({ kind, lines: [line] })
   }
   const parts = runs.filter((run): run is Part => !!run.kind && run.lines.some(({ text }) => text.trim() !== ''))
+  const origin = forwardOrigin({ lines, uses })
+  if (origin.length > 0) parts.find(({ kind }) => kind === 'forwarded')?.lines.unshift(...origin, { text: '' })
   // A comment that is nothing but a fold would look empty.
-  return parts.every(({ kind }) => kind === 'folded') ? parts.map((part) => ({ ...part, kind: 'own' })) : parts
+  return parts.every(({ kind }) => kind === 'folded')
+    ? parts.map((part) => ({ ...part, kind: 'own' }))
+    : joinFolds(parts)
 }
 
 function plainLines(lines: Line[]): string[] {

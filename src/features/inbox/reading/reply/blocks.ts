@@ -44,6 +44,8 @@ export function readLayout(lines: Line[], answered: string[]): Layout {
     return texts[at] || contentIds ? 'text' : 'blank'
   })
   const layout = { lines, texts, kinds, repeats: findRepeats(texts, answered) }
+  // An answer may use only words that the earlier mail has too.
+  for (const [at, { isAnswer }] of lines.entries()) if (isAnswer) layout.repeats.matches[at] = 'new'
   markCode(layout)
   markIntroductions(layout)
   markRewrapped(layout)

@@ -5,9 +5,10 @@ import { splitJoinedAttribution } from './joined-attribution.ts'
 import { joinLines, type Line, splitLines } from './line.ts'
 import { trimQuotes } from './quotes.ts'
 import { foldAfterRepeat, foldNewSentences, markAnswersInHistory } from './repeated-history.ts'
+import { splitSameLineAnswers } from './same-line.ts'
 import { signatureLines } from './signature.ts'
 import { opensUnmarkedHistory, suggestsInlineAnswers } from './unmarked-history.ts'
-import { type LineUse, ownLines, type Reading } from './uses.ts'
+import { isIntroduction, type LineUse, ownLines, type Reading } from './uses.ts'
 
 export type { LineUse, Reading }
 
@@ -50,8 +51,9 @@ export function extractFromText(text: string, answered: string[] = [], subject =
   return extractFromLines(splitJoinedAttribution(splitLines(text)), answered, subject)
 }
 
-export function extractFromLines(lines: Line[], answered: string[] = [], subject = ''): Extraction {
-  const layout = readLayout(lines, answered)
+export function extractFromLines(sent: Line[], answered: string[] = [], subject = ''): Extraction {
+  const layout = withAnswersApart(readLayout(sent, answered), answered)
+  const { lines } = layout
   const uses: LineUse[] = lines.map(() => undefined)
   const { blocks, answers, hasAnswersInHistory = false } = trimFromTop(layout, subject, uses)
   foldBelowLastQuote(layout, blocks, answers, uses)
@@ -60,6 +62,16 @@ export function extractFromLines(lines: Line[], answered: string[] = [], subject
   const reply = { ...splitReply(lines, uses), hasOwnText }
   const isForwarded = reply.reply !== '' && uses.includes('forwarded')
   return { reply: isForwarded ? { ...reply, forwarded: true } : reply, reading: { lines, uses } }
+}
+
+function withAnswersApart(layout: Layout, answered: string[]): Layout {
+  if (answered.length === 0) return layout
+  const blocks = blocksOf(layout)
+  const history = blocks.find(
+    ({ kind }, i) => kind === 'repeat' || (isIntroduction(kind) && opensUnmarkedHistory(layout, blocks, i)),
+  )
+  const lines = history && splitSameLineAnswers(layout, history.start, answered)
+  return lines ? readLayout(lines, answered) : layout
 }
 
 /** Trims signatures and introductions until it meets a forward, or history without quote marks. */

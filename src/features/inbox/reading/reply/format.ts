@@ -65,6 +65,16 @@ export function marksIn(name: string, style: string, href: string, outer: readon
   return marks
 }
 
+/** The runs that hold the characters from `start` up to `end`. */
+export function sliceRuns(runs: Run[], start: number, end: number): Run[] {
+  let offset = 0
+  return runs.flatMap(({ text, marks }) => {
+    const part = text.slice(Math.max(0, start - offset), Math.max(0, end - offset))
+    offset += text.length
+    return part ? { text: part, marks } : []
+  })
+}
+
 /** How many items at the start of two lists are the same. */
 export function sharedLength<Item>(one: readonly Item[], other: readonly Item[]): number {
   const first = one.findIndex((item, index) => item !== other[index])

@@ -4,7 +4,7 @@ import { isIntroduction, type LineUse } from './uses.ts'
 
 // Outlook writes the same headers above a forward as above a reply, so only the subject tells them apart.
 const FORWARD_SUBJECT = /^(?:\[[^\]]{1,40}\] ?)?(?:fwd?|wg|tr|rv|enc|doorst|vb|vl|pd|转发|轉寄|転送|전달) ?[:：]/i
-const MAX_HEADER_LINES = 40
+export const MAX_HEADER_LINES = 40
 
 export function opensForward({ kind }: Block, subject: string): boolean {
   return kind === 'forward' || (kind === 'headers' && FORWARD_SUBJECT.test(subject))

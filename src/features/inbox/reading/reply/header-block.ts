@@ -19,6 +19,7 @@ const MAX_LINES = 30
 const MAX_WRAPPED_LINES = 3
 
 interface Field {
+  label: string
   meaning: string | undefined
   value: string
   end: number
@@ -65,7 +66,7 @@ function isAnswerSubject(fields: Field[]): boolean {
   return addresses.length > 1 || fields.some(({ value }) => /^(?:re: |\[)/i.test(value))
 }
 
-function readFields(texts: string[], start: number): Field[] {
+export function readFields(texts: string[], start: number): Field[] {
   const fields: Field[] = []
   let skipped: string[] = []
   for (let at = start; at < Math.min(texts.length, start + MAX_LINES) && skipped.length <= MAX_WRAPPED_LINES; at++) {
@@ -89,7 +90,12 @@ function readField(texts: string[], at: number): Field | undefined {
   // Whatever its label, a field above the sender that holds only a date and a time is the date.
   const isDate = value.length <= 40 && DATE.test(value) && TIME.test(value) && !ADDRESS.test(value)
   const isAboveSender = isDate && MEANINGS.get(labelOf(texts[at + 1])) === 'from'
-  return { meaning: MEANINGS.get(labelOf(texts[at])) ?? (isAboveSender ? 'date' : undefined), value, end: at + 1 }
+  return {
+    label,
+    meaning: MEANINGS.get(labelOf(texts[at])) ?? (isAboveSender ? 'date' : undefined),
+    value,
+    end: at + 1,
+  }
 }
 
 function labelOf(text = ''): string {

@@ -8,25 +8,37 @@ import { isIntroduction, type LineUse } from './uses.ts'
  * `isExpected` means that the writer has pointed to answers below, or has written nothing above.
  */
 export function markAnswersInHistory(layout: Layout, start: number, isExpected: boolean, uses: LineUse[]): boolean {
-  const { kinds, texts, repeats } = layout
-  const { matches, last } = repeats
+  const { lines, kinds, texts, repeats } = layout
+  const { matches } = repeats
+  const lastOnSameLine = lines.findLastIndex(({ isAnswer }) => isAnswer)
+  const last = Math.max(repeats.last, lastOnSameLine - 1)
   const first = matches.findIndex((match, at) => at >= start && (match === 'same' || match === 'changed'))
   if (first < 0 || last < first) return false
   const isAdded = (at: number): boolean => kinds[at] === 'text' && (matches[at] === 'new' || matches[at] === 'changed')
   const added = matches.flatMap((_, at) => (at >= first && isAdded(at) ? [at] : []))
   // Lines also differ because clients and servers rewrite them, but then the earlier mail does not resume where it left off.
-  if (!isExpected && !hasInsertion(layout, first)) return false
+  if (!isExpected && lastOnSameLine < first && !hasInsertion(layout, first)) return false
 
-  const end = endOfLastAnswer(texts, last + 1, isAdded)
+  const end = Math.max(endOfLastAnswer(texts, last + 1, isAdded), lastOnSameLine + 1)
   const lastAnswer = added.findLast((at) => at < end)
   if (lastAnswer === undefined) return false
   uses.fill('history', start)
-  for (let at = first; at <= lastAnswer; at++) {
+  // A notification has a line of ours above the comment.
+  const opening = matches.findIndex(
+    (match, at) => at >= first && (repeats.inNearest[at] || (match !== 'same' && texts[at])),
+  )
+  for (let at = Math.max(first, opening); at <= lastAnswer; at++) {
     if (kinds[at] === 'quote' || isAdded(at)) uses[at] = undefined
     else if (kinds[at] === 'text' || kinds[at] === 'code') uses[at] = 'quoted'
   }
-  for (const at of added) if (at >= end) uses[at] = 'doubtful'
+  for (const at of added) if (at >= end && !endsWrappedLink(texts, at)) uses[at] = 'doubtful'
   return true
+}
+
+/** The links in a notification's footer are long enough for a client to break them. */
+function endsWrappedLink(texts: string[], at: number): boolean {
+  const isPiece = /^[\w%=&/.~+-]+>?$/.test(texts[at] ?? '') && !/^\p{L}\p{Ll}*\.?$/u.test(texts[at] ?? '')
+  return isPiece && /^\S{60}/.test(texts[at - 1]?.split(' ').at(-1) ?? '')
 }
 
 function hasInsertion({ kinds, texts, repeats }: Layout, start: number): boolean {
@@ -60,6 +72,8 @@ function endOfLastAnswer(texts: string[], start: number, isAdded: (at: number) =
 /** Where only the repetition shows the history, whatever follows it and is not repeated may be the writer's. */
 export function foldAfterRepeat({ repeats, texts }: Layout, start: number, uses: LineUse[]): void {
   for (let at = Math.max(start, repeats.last + 1); at < uses.length; at++) {
-    if (texts[at] && repeats.matches[at] !== 'same') uses[at] = 'doubtful'
+    const isLinkOfRepeat =
+      repeats.matches[at] === 'empty' && repeats.matches[at - 1] === 'same' && /[:：]$/.test(texts[at - 1] ?? '')
+    if (texts[at] && repeats.matches[at] !== 'same' && !isLinkOfRepeat) uses[at] = 'doubtful'
   }
 }

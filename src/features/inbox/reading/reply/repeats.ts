@@ -8,6 +8,8 @@ export interface Repeats {
   continues: boolean[]
   /** Whether the line goes on from the last repeated one as it did in those texts, so that all between was put in. */
   resumes: boolean[]
+  /** Whether all of the line is in the nearest text. */
+  inNearest: boolean[]
   /** The line on which the nearest text begins, if the mail repeats nearly all of that text. */
   start: number | undefined
   /** The last line that repeats some of the nearest text. */
@@ -15,7 +17,7 @@ export interface Repeats {
 }
 
 /** Texts are compared in runs of this many letters: about two words, or a clause of Chinese. */
-const RUN = 12
+export const RUN = 12
 const OPENING = 40
 const MAX_CHARACTERS = 400_000
 const NEARLY_ALL = 0.8
@@ -23,7 +25,7 @@ const NEARLY_ALL = 0.8
 const ADDED_BY_CLIENTS = /(?:https?|mailto|cid):[^\s<>]*|\[(?:image|cid):[^\]\n]{0,200}\]/gi
 
 /** Only letters count, so that wrapping, quote marks, bullets and emphasis make no difference. */
-function lettersOf(text: string): string {
+export function lettersOf(text: string): string {
   return text
     .replace(ADDED_BY_CLIENTS, '')
     .toLowerCase()
@@ -62,7 +64,7 @@ function comparedLines(texts: string[]): string[] {
 
 /** `answered` is nearest first. */
 export function findRepeats(texts: string[], answered: string[]): Repeats {
-  const repeats: Repeats = { matches: [], continues: [], resumes: [], start: undefined, last: -1 }
+  const repeats: Repeats = { matches: [], continues: [], resumes: [], inNearest: [], start: undefined, last: -1 }
   if (answered.length === 0) return repeats
   const index = indexOf(answered)
   const nearest = lettersOf(answered[0] ?? '')
@@ -88,9 +90,11 @@ export function findRepeats(texts: string[], answered: string[]): Repeats {
     if (index.get(text) === 0) fromNearest = length
     const match = length === 0 ? 'empty' : covered === length ? 'same' : covered * 2 > length ? 'changed' : 'new'
     repeats.matches.push(match)
-    const joint = repeated + letters.slice(at - length, at - length + RUN / 2)
+    repeats.inNearest.push(length > 0 && fromNearest === length)
+    // Only this line's letters count, since what follows a short sign-off may be from another text.
+    const joint = (repeated + text.slice(0, RUN / 2)).slice(-RUN)
     repeats.resumes.push(match === 'same' && joint.length === RUN && index.has(hashAt(joint, 0)))
-    if (match === 'same') repeated = (repeated + text).slice(-RUN / 2)
+    if (match === 'same') repeated = (repeated + text).slice(-RUN)
     if (opens && match === 'same') opening ??= line
     if (opening !== undefined) ofNearest += fromNearest
     if (fromNearest * 2 > length) repeats.last = line
