@@ -1,4 +1,4 @@
-import { plainText } from '../text.ts'
+import { plainText, withoutSpoilers } from '../text.ts'
 import { HTML_MAIL, hrefOf, INLINE_TAG, isMailMarkup, LIST_TAG, readSections, unescapeTags } from './source.ts'
 
 type Written = { markup: string; source: string; html: string }
@@ -37,7 +37,7 @@ function withoutTags(lines: string[]): string[] {
 
 /** A comment for a reader of plain text: its source where that reads well, as Markdown does. */
 export function readableText({ markup, source, html }: Written, { folded = true } = {}): string {
-  if (!isMailMarkup(markup)) return markup === 'html' ? plainText(html) : source
+  if (!isMailMarkup(markup)) return markup === 'html' ? plainText(withoutSpoilers(html)) : source
   const wanted = readSections(source).filter(({ kind }) => folded || kind !== 'folded')
   const sections = wanted.map((section) => {
     const text = (markup === HTML_MAIL ? withoutTags(section.lines) : section.lines).join('\n')
