@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { excerpt, portableHtml } from '../../../src/platform/markup/index.ts'
+import { excerpt, portableHtml, readableText } from '../../../src/platform/markup/index.ts'
 import { BLOG } from '../../support/server.ts'
 import { disqusFile, disqusPost, disqusThread, wordpressComment, wordpressFile, wordpressItem } from './files.ts'
 import { startSite } from './site.ts'
@@ -75,6 +75,7 @@ test('a spoiler stays in its sentence, paragraphs stay apart, and mail and feeds
     'a [Spoiler]',
   ])
   expect(excerpt(htmls[0])).toBe('It is [Spoiler], trust me.')
+  expect(readableText({ markup: 'html', source: htmls[0], html: htmls[0] })).toBe('It is [Spoiler], trust me.')
   expect(excerpt(htmls[0].slice(0, htmls[0].indexOf('rika')))).toBe('It is [Spoiler]')
 })
 
