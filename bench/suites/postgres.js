@@ -30,7 +30,9 @@ export async function run(bench) {
   for (const [work, contender] of Object.entries(postgres.contenders)) {
     const rounds = await loadInTurns([contender, sqlite.contenders[work]], bench.turns({ rounds: 3, seconds: 1.5 }))
     const [ours, theirs] = rounds.map(rates)
-    bench.report.compare(`PostgreSQL ${server.version}: ${work}`, { ours, theirs, peer: 'on SQLite', unit: perSecond })
+    const goal = work.startsWith('posts') && { atLeast: 0.5 }
+    const comparison = { ours, theirs, peer: 'on SQLite', unit: perSecond, ...goal }
+    bench.report.compare(`PostgreSQL ${server.version}: ${work}`, comparison)
   }
   await postgres.check()
   await sqlite.check()
