@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { GZIP, jsonOf, pageRequest } from '../load/clients.js'
+import { GZIP, pageRequest } from '../load/clients.js'
 import { ask, request } from '../load/connection.js'
 import { expectStatus } from '../load/load.js'
 import { ORIGIN, pageUrl } from '../workload.js'
@@ -70,8 +70,9 @@ export const cases = [
     work: `Rendering ${OLD_COMMENTS} comments of 1.6 MB again`,
     async prepare(_bench, moothall) {
       await addOldTables(moothall, { renderer_version: 1 })
-      return async ({ port }) => {
-        for (let tries = 0; jsonOf(await ask(port, pageRequest(1))).next; tries++) {
+      const outdated = moothall.context.db.sql.selectFrom('mh_comments').select('id').where('renderer_version', '=', 1)
+      return async () => {
+        for (let tries = 0; await outdated.limit(1).executeTakeFirst(); tries++) {
           assert.ok(tries < 120, 'The comments were not rendered again')
           await sleep(500)
         }
